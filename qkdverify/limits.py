@@ -1,0 +1,10 @@
+"""Bounds on input. Past one, a job refuses at once and names it."""
+
+MAX_COUNT = 10**18
+MIN_EPSILON = 1e-100
+MAX_EPSILON = 0.5
+MAX_DIGITS = 10_000
+MAX_ROWS = 1_000_000
+MAX_FILE_BYTES = 100_000_000
+MAX_STATEMENT_CHARACTERS = 10_000
+MAX_STATEMENT_DEPTH = 100

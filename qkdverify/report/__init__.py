@@ -1,0 +1,1 @@
+"""Result objects as Markdown, JSON and figures."""
