@@ -1,0 +1,238 @@
+"""The counts of a run. Each class checks itself, so a table built in Python and one read from a
+file obey the same rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from fractions import Fraction
+from numbers import Integral
+
+from qkdverify.errors import InputError, LimitError
+from qkdverify.limits import MAX_COUNT
+from qkdverify.tables.numbers import parse_number
+
+BASES = ("Z", "X")
+STATES = ("signal", "weak", "vacuum")
+
+# Far from any real source, and near enough to 1 that e^μ and μ²/N stay within a float.
+MAX_INTENSITY = 100
+MIN_POSITIVE = Fraction(1, 10**30)
+
+Value = Fraction | int | float | Decimal | str
+Range = tuple[Fraction, Fraction]
+
+
+class ImpossibleCounts(InputError):
+    """No run gives these counts. The attributes let a reader name the cell at fault."""
+
+    def __init__(self, message: str, *, quantity: str, state: str = "", basis: str = "") -> None:
+        super().__init__(message)
+        self.quantity, self.state, self.basis = quantity, state, basis
+
+
+class CountsPastLimit(ImpossibleCounts, LimitError):
+    """A count or an intensity is past its limit."""
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class StateCounts:
+    """One intensity in one basis. Counts may be fractional, as expected values are.
+
+    A float stands for the decimal that it prints as: 0.37 is 37/100.
+
+    Where a file gives a rounded rate, a count is known only to lie in `detected_range` or
+    `errors_range`. `detected` and `errors` then hold the end that is safe in the analysis of
+    Zhang et al.; any other analysis must choose its own ends. The weak state takes its fewest
+    detections and its most errors, so with very few digits its `errors` can exceed `detected`.
+    """
+
+    intensity: Fraction
+    sent: Fraction
+    detected: Fraction
+    errors: Fraction
+    detected_between: Range | None
+    errors_between: Range | None
+
+    def __init__(
+        self,
+        intensity: Value,
+        sent: Value,
+        detected: Value,
+        errors: Value,
+        *,
+        detected_between: tuple[Value, Value] | None = None,
+        errors_between: tuple[Value, Value] | None = None,
+    ) -> None:
+        assign = object.__setattr__
+        assign(self, "intensity", _amount(intensity, "intensity"))
+        assign(self, "sent", _amount(sent, "sent"))
+        assign(self, "detected", _amount(detected, "detected"))
+        assign(self, "errors", _amount(errors, "errors"))
+        assign(self, "detected_between", _around(self.detected, detected_between, "detected"))
+        assign(self, "errors_between", _around(self.errors, errors_between, "errors"))
+        if not self.sent:
+            raise ImpossibleCounts("sent is 0, but every state must be sent", quantity="sent")
+        fewest_errors, most_detected = self.errors_range[0], self.detected_range[1]
+        if fewest_errors > most_detected:
+            raise ImpossibleCounts(
+                f"errors ({show(fewest_errors)}) exceed detections ({show(most_detected)})",
+                quantity="errors",
+            )
+
+    @property
+    def detected_range(self) -> Range:
+        """The fewest and the most detections that the table allows."""
+        return self.detected_between or (self.detected, self.detected)
+
+    @property
+    def errors_range(self) -> Range:
+        """The fewest and the most errors that the table allows."""
+        return self.errors_between or (self.errors, self.errors)
+
+
+@dataclass(frozen=True, slots=True)
+class BasisCounts:
+    """The three states of one basis. `vacuum` is the weakest, and need not have intensity 0."""
+
+    signal: StateCounts
+    weak: StateCounts
+    vacuum: StateCounts
+
+    def __post_init__(self) -> None:
+        for stronger, weaker in (("signal", "weak"), ("weak", "vacuum")):
+            high, low = getattr(self, stronger).intensity, getattr(self, weaker).intensity
+            if low >= high:
+                raise ImpossibleCounts(
+                    f"the {weaker} intensity ({show(low)}) must be below the {stronger} "
+                    f"intensity ({show(high)})",
+                    quantity="intensity",
+                    state=weaker,
+                )
+
+    @property
+    def states(self) -> tuple[StateCounts, StateCounts, StateCounts]:
+        """The states in the order of `STATES`."""
+        return self.signal, self.weak, self.vacuum
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Counts that are post-processed together into one key."""
+
+    name: str
+    z: BasisCounts
+    x: BasisCounts
+
+    def __post_init__(self) -> None:
+        for state, in_z, in_x in zip(STATES, self.z.states, self.x.states, strict=True):
+            if in_z.intensity != in_x.intensity:
+                raise ImpossibleCounts(
+                    f"the {state} intensity is {show(in_x.intensity)} in basis X but "
+                    f"{show(in_z.intensity)} in basis Z; the analyses need the same in both",
+                    quantity="intensity",
+                    state=state,
+                    basis="X",
+                )
+
+    @property
+    def bases(self) -> tuple[BasisCounts, BasisCounts]:
+        """The bases in the order of `BASES`."""
+        return self.z, self.x
+
+    def require_true_vacuum(self) -> None:
+        """Raise unless the weakest intensity is 0, as the analysis of Zhang et al. needs."""
+        if self.z.vacuum.intensity:
+            raise ImpossibleCounts(
+                f"the vacuum intensity is {show(self.z.vacuum.intensity)}, but this analysis "
+                "needs exactly 0; use --analysis lim2014 for a weakest intensity above 0",
+                quantity="intensity",
+                state="vacuum",
+                basis="Z",
+            )
+
+    def require_enough_pulses(self) -> None:
+        """Raise if a state has more detections than pulses."""
+        for basis, counts in zip(BASES, self.bases, strict=True):
+            for state, one in zip(STATES, counts.states, strict=True):
+                if one.detected_range[0] > one.sent:
+                    raise ImpossibleCounts(
+                        f"detections ({show(one.detected)}) exceed the pulses sent "
+                        f"({show(one.sent)})",
+                        quantity="detected",
+                        state=state,
+                        basis=basis,
+                    )
+
+
+@dataclass(frozen=True, slots=True)
+class CountTable:
+    """The blocks of a run.
+
+    `notes` say how the file was read, for the report; they may quote a user's text. With
+    `sent_is_relative`, `sent` holds probabilities, of which only the ratios in a basis mean
+    anything. `parameters` holds those of `epsilon`, `epsilon_sec`, `epsilon_cor` and
+    `ec_inefficiency` that a JSON run states.
+    """
+
+    blocks: tuple[Block, ...]
+    notes: tuple[str, ...] = ()
+    sent_is_relative: bool = field(default=False, kw_only=True)
+    parameters: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True, hash=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "blocks", tuple(self.blocks))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        if not self.blocks:
+            raise InputError("a count table needs at least one block")
+        names = set()
+        for block in self.blocks:
+            if block.name in names:
+                raise InputError(f"two blocks are named {block.name!r}")
+            names.add(block.name)
+            if not self.sent_is_relative:
+                block.require_enough_pulses()
+
+
+def show(value: Fraction) -> str:
+    """A number for a message, whatever its size."""
+    return f"{Context(prec=20).divide(value.numerator, value.denominator):g}"
+
+
+def _amount(value: Value, quantity: str) -> Fraction:
+    if isinstance(value, Fraction):
+        exact = value
+    elif isinstance(value, Integral) and not isinstance(value, bool):
+        exact = Fraction(int(value))
+    else:
+        try:
+            exact = parse_number(str(value), decimal=".").value
+        except InputError as error:
+            raise ImpossibleCounts(f"{quantity}: {error}", quantity=quantity) from None
+    # Integers compare several times faster than fractions, and this runs for every cell.
+    top, bottom = exact.as_integer_ratio()
+    if top < 0:
+        raise ImpossibleCounts(f"{quantity} is negative ({show(exact)})", quantity=quantity)
+    limit = MAX_INTENSITY if quantity == "intensity" else MAX_COUNT
+    if top > limit * bottom:
+        raise CountsPastLimit(
+            f"{quantity} ({show(exact)}) is above the limit of {limit:g}".replace("e+", "e"),
+            quantity=quantity,
+        )
+    if quantity in ("intensity", "sent") and 0 < top * MIN_POSITIVE.denominator < bottom:
+        raise CountsPastLimit(
+            f"{quantity} ({show(exact)}) is below the limit of {show(MIN_POSITIVE)}",
+            quantity=quantity,
+        )
+    return exact
+
+
+def _around(value: Fraction, ends: tuple[Value, Value] | None, quantity: str) -> Range | None:
+    if ends is None:
+        return None
+    low, high = _amount(ends[0], quantity), _amount(ends[1], quantity)
+    if not low <= value <= high:
+        raise ImpossibleCounts(
+            f"{quantity} ({show(value)}) lies outside its range, {show(low)} to {show(high)}",
+            quantity=quantity,
+        )
+    return None if low == high else (low, high)
