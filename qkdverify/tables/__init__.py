@@ -1,5 +1,21 @@
 """Count tables, and the tolerant reader of CSV, TSV, xlsx and JSON files under them."""
 
+from qkdverify.tables.cells import Row
 from qkdverify.tables.counts import BASES, STATES, BasisCounts, Block, CountTable, StateCounts
+from qkdverify.tables.grid import Grid, read_grid
+from qkdverify.tables.numbers import NotFinite, Number, parse_number
 
-__all__ = ["BASES", "STATES", "BasisCounts", "Block", "CountTable", "StateCounts"]
+__all__ = [
+    "BASES",
+    "STATES",
+    "BasisCounts",
+    "Block",
+    "CountTable",
+    "Grid",
+    "NotFinite",
+    "Number",
+    "Row",
+    "StateCounts",
+    "parse_number",
+    "read_grid",
+]
