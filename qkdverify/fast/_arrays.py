@@ -16,8 +16,8 @@ from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
 Floats = NDArray[np.float64]
 Pair = tuple[Floats, Floats]
 
-# A kernel's temporaries, 64 kB each, then fit the second-level cache and are recycled by malloc.
-CHUNK = 8192
+# A kernel's temporaries, just under 128 KiB each, then stay in the cache and are recycled by malloc.
+CHUNK = 16000
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def several(kernel: Callable[..., Sequence[Floats]], *arrays: Floats) -> list[Fl
         for start in range(0, max(size, 1), CHUNK):
             part = slice(start, start + CHUNK)
             pieces = kernel(*[array if array.size == 1 else array[part] for array in flat])
-            results = results or [np.empty(size) for _ in pieces]
+            results = results or list(np.empty((len(pieces), size)))
             for result, piece in zip(results, pieces, strict=True):
                 if size and math.isnan(piece.min()):
                     raise DomainError("the arguments are too extreme for double precision")
