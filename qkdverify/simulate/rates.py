@@ -1,0 +1,168 @@
+"""Key rates against distance: the paper's procedure on expected counts, in floats.
+
+Nothing here is certified. `count_table` turns a point into counts that `audit` certifies.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qkdverify.errors import DomainError, LimitError
+from qkdverify.progress import Progress, silent
+from qkdverify.simulate.model import Choices, Method, expected_counts
+from qkdverify.simulate.optimiser import Optimiser
+from qkdverify.simulate.search import Floats
+from qkdverify.simulate.system import OPTIMISED, TABLE_II, Settings, System, in_range
+from qkdverify.tables import BasisCounts, Block, CountTable, StateCounts
+
+MAX_DISTANCES = 10_000
+_BATCH = 250
+
+
+@dataclass(frozen=True, kw_only=True)
+class RatePoint:
+    """The key at one distance in km, and the settings that give it.
+
+    Past the maximum distance, the open settings are those that reach furthest.
+    """
+
+    distance: float
+    rate: float
+    """(K^z + K^x)/N in bits a pulse, before flooring; 0 if neither basis gives a whole bit."""
+    key_bits: int
+    signal_intensity: float
+    weak_intensity: float
+    signal_probability: float
+    weak_probability: float
+    z_probability: float
+
+    def _repr_latex_(self) -> str:
+        mantissa, exponent = f"{self.rate:.3e}".split("e")
+        rate = rf"{mantissa} \times 10^{{{int(exponent)}}}" if self.rate else "0"
+        return rf"$R({self.distance:g}\,\mathrm{{km}}) = {rate}$ (not certified)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateCurve:
+    """The points of a simulation, and what it was given."""
+
+    system: System
+    settings: Settings
+    method: Method
+    points: tuple[RatePoint, ...]
+
+    @property
+    def distances(self) -> Floats:
+        """In km."""
+        return np.array([point.distance for point in self.points])
+
+    @property
+    def rates(self) -> Floats:
+        """In bits a pulse."""
+        return np.array([point.rate for point in self.points])
+
+    def _repr_latex_(self) -> str:
+        ends = dict.fromkeys(self.points[:1] + self.points[-1:])
+        return r" $\dots$ ".join(point._repr_latex_() for point in ends)
+
+
+def rate_curve(
+    distances: Iterable[float],
+    *,
+    system: System = TABLE_II,
+    settings: Settings = OPTIMISED,
+    method: Method = "chernoff",
+    progress: Progress = silent,
+) -> RateCurve:
+    """The key rate at each distance in km, with the open settings optimised at each."""
+    optimiser = Optimiser(system, settings, method)
+    kilometres = _checked_distances(distances)
+    points: list[RatePoint] = []
+    for start in range(0, len(kilometres), _BATCH):
+        progress(start, len(kilometres), f"{kilometres[start]:g} km")
+        batch = kilometres[start : start + _BATCH]
+        points += _points(optimiser, system, batch, optimiser.best(batch * system.loss))
+    return RateCurve(system=system, settings=settings, method=method, points=tuple(points))
+
+
+def key_rate(
+    distance: float,
+    *,
+    system: System = TABLE_II,
+    settings: Settings = OPTIMISED,
+    method: Method = "chernoff",
+) -> RatePoint:
+    """`rate_curve` at one distance."""
+    return rate_curve([distance], system=system, settings=settings, method=method).points[0]
+
+
+def maximum_distance(
+    *, system: System = TABLE_II, settings: Settings = OPTIMISED, method: Method = "chernoff"
+) -> RatePoint | None:
+    """The furthest point at which a basis gives a whole bit, or `None` if there is no key."""
+    if system.loss < 1e-6:
+        raise DomainError("a maximum distance needs a loss of at least 1e-06 dB/km")
+    optimiser = Optimiser(system, settings, method)
+    decibels, points = optimiser.reach(np.array([system.pulses]))
+    if decibels[0] < 0:
+        return None
+    # Converting to km and back must not round to the far side of the edge.
+    return _points(optimiser, system, decibels / system.loss * (1 - 1e-12), points)[0]
+
+
+def count_table(curve: RateCurve) -> CountTable:
+    """The expected counts, rounded to whole numbers, with a block for each distance."""
+    if curve.method == "infinite-decoy":
+        raise DomainError("the method infinite-decoy has no decoy counts to write")
+    unique = {point.distance: point for point in curve.points}
+    return CountTable(tuple(_block(curve.system, point) for point in unique.values()))
+
+
+def _block(system: System, point: RatePoint) -> Block:
+    # Six digits make a readable table, and the counts follow from the intensities as written.
+    choices = Choices(*(np.asarray(getattr(point, name)) for name in Choices._fields))
+    choices = choices._replace(
+        signal_intensity=np.asarray(float(f"{point.signal_intensity:.6g}")),
+        weak_intensity=np.asarray(float(f"{point.weak_intensity:.6g}")),
+    )
+    bases = []
+    for counts in expected_counts(system, choices, point.distance * system.loss, system.pulses):
+        states = np.array([counts.intensity, counts.sent, counts.detected, counts.errors]).T
+        if states[:, 1].min() <= 0.5:
+            raise DomainError(
+                f"at {point.distance:g} km a state gets no pulse in one basis, so there is no "
+                "count table; send more pulses or fix the probabilities"
+            )
+        rows = (StateCounts(mu, *map(round, rest)) for mu, *rest in states.tolist())
+        bases.append(BasisCounts(*rows))
+    return Block(f"{point.distance!r} km".replace(".0 ", " "), *bases)
+
+
+def _checked_distances(distances: Iterable[float]) -> Floats:
+    if not isinstance(distances, Iterable):
+        raise DomainError("distances must be a sequence; key_rate takes a single one")
+    kilometres: list[float] = []
+    for distance in distances:
+        if len(kilometres) == MAX_DISTANCES:
+            raise LimitError(f"a curve has at most {MAX_DISTANCES:,} distances")
+        kilometres.append(in_range("distance", distance))
+    return np.array(kilometres)
+
+
+def _points(
+    optimiser: Optimiser, system: System, distances: Floats, found: Floats
+) -> list[RatePoint]:
+    terms = optimiser.balance(found, distances * system.loss, system.pulses)
+    bits = np.floor(np.maximum(terms.secret - terms.leaked, 0)).sum(axis=0)
+    rates = np.where(bits > 0, terms.key / system.pulses, 0.0)
+    columns = np.broadcast_arrays(distances, rates, bits, *optimiser.choices(found))
+    return [
+        RatePoint(
+            distance=distance,
+            rate=rate,
+            key_bits=int(whole),
+            **dict(zip(Choices._fields, chosen, strict=True)),
+        )
+        for distance, rate, whole, *chosen in np.transpose(columns).tolist()
+    ]
