@@ -2,8 +2,10 @@
 
 from qkdverify.tables.cells import Row
 from qkdverify.tables.counts import BASES, STATES, BasisCounts, Block, CountTable, StateCounts
+from qkdverify.tables.examples import example_names, example_path
 from qkdverify.tables.grid import Grid, read_grid
 from qkdverify.tables.numbers import NotFinite, Number, parse_number
+from qkdverify.tables.reader import read_counts
 
 __all__ = [
     "BASES",
@@ -16,6 +18,9 @@ __all__ = [
     "Number",
     "Row",
     "StateCounts",
+    "example_names",
+    "example_path",
     "parse_number",
+    "read_counts",
     "read_grid",
 ]

@@ -64,10 +64,10 @@ class StateCounts:
         errors_between: tuple[Value, Value] | None = None,
     ) -> None:
         assign = object.__setattr__
-        assign(self, "intensity", _amount(intensity, "intensity"))
-        assign(self, "sent", _amount(sent, "sent"))
-        assign(self, "detected", _amount(detected, "detected"))
-        assign(self, "errors", _amount(errors, "errors"))
+        assign(self, "intensity", exact_amount(intensity, "intensity"))
+        assign(self, "sent", exact_amount(sent, "sent"))
+        assign(self, "detected", exact_amount(detected, "detected"))
+        assign(self, "errors", exact_amount(errors, "errors"))
         assign(self, "detected_between", _around(self.detected, detected_between, "detected"))
         assign(self, "errors_between", _around(self.errors, errors_between, "errors"))
         if not self.sent:
@@ -198,7 +198,8 @@ def show(value: Fraction) -> str:
     return f"{Context(prec=20).divide(value.numerator, value.denominator):g}"
 
 
-def _amount(value: Value, quantity: str) -> Fraction:
+def exact_amount(value: Value, quantity: str) -> Fraction:
+    """A count or an intensity as a fraction, if it is finite, not negative and within limits."""
     if isinstance(value, Fraction):
         exact = value
     elif isinstance(value, Integral) and not isinstance(value, bool):
@@ -229,7 +230,7 @@ def _amount(value: Value, quantity: str) -> Fraction:
 def _around(value: Fraction, ends: tuple[Value, Value] | None, quantity: str) -> Range | None:
     if ends is None:
         return None
-    low, high = _amount(ends[0], quantity), _amount(ends[1], quantity)
+    low, high = exact_amount(ends[0], quantity), exact_amount(ends[1], quantity)
     if not low <= value <= high:
         raise ImpossibleCounts(
             f"{quantity} ({show(value)}) lies outside its range, {show(low)} to {show(high)}",

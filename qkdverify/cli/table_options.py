@@ -1,0 +1,117 @@
+"""The options that say how to read a table, for any command that takes one.
+
+@table_options
+def command(run: Path, reading: TableReading, ...) -> Exit:
+    table = read_table(run, reading, allow_nonzero_vacuum=analysis == "lim2014")
+"""
+
+import functools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from qkdverify.progress import Progress, silent
+from qkdverify.tables import CountTable, read_counts
+
+TableReading = Mapping[str, Any]
+"""Keyword arguments for `read_counts` or, from `grid_options`, for `read_grid`."""
+
+_Result = TypeVar("_Result")
+_MARKS = {"point": ".", "comma": ","}
+
+
+def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        quantity, equals, name = text.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{text!r} is not QUANTITY=NAME, as in detected=hits")
+        if pairs.setdefault(quantity, name) != name:
+            raise click.BadParameter(f"{quantity!r} is mapped twice")
+    return pairs
+
+
+def _triple(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else text.split(",")
+
+
+_GRID_OPTIONS = {
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
+    "decimal": click.option(
+        "--decimal",
+        type=click.Choice(list(_MARKS)),
+        callback=lambda _, __, name: _MARKS.get(name),
+        help="The table's decimal mark, if it leaves doubt.",
+    ),
+    "encoding": click.option(
+        "--encoding", metavar="NAME", help="The table's code page, such as cp1253."
+    ),
+}
+_COUNT_OPTIONS = {
+    "mapping": click.option(
+        "--mapping",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="A JSON file of columns, intensities and probabilities.",
+    ),
+    "columns": click.option(
+        "--column",
+        "columns",
+        metavar="QUANTITY=NAME",
+        multiple=True,
+        callback=_pairs,
+        help="Which column holds what, as in Z.signal.detected=n_key_mumax. Repeatable.",
+    ),
+    "intensities": click.option(
+        "--intensities",
+        metavar="S,W,V",
+        callback=_triple,
+        help="Of signal, weak and vacuum, if the table has none.",
+    ),
+    "probabilities": click.option(
+        "--probabilities",
+        metavar="S,W,V",
+        callback=_triple,
+        help="Of signal, weak and vacuum, if the table has no pulse counts.",
+    ),
+    "qber_unit": click.option(
+        "--qber-unit",
+        type=click.Choice(["percent", "fraction"]),
+        help="The unit of a QBER that has no % sign.",
+    ),
+}
+
+
+def grid_options(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Add the options of `read_grid` to a command, which gets them as `reading`."""
+    return _gather(function, _GRID_OPTIONS)
+
+
+def table_options(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Add the options of `read_counts` to a command, which gets them as `reading`."""
+    return _gather(function, _COUNT_OPTIONS | _GRID_OPTIONS)
+
+
+def read_table(
+    path: Path | str,
+    reading: TableReading,
+    *,
+    allow_nonzero_vacuum: bool = False,
+    progress: Progress = silent,
+) -> CountTable:
+    """Read a count table as the options of `table_options` say."""
+    return read_counts(
+        path, allow_nonzero_vacuum=allow_nonzero_vacuum, progress=progress, **reading
+    )
+
+
+def _gather(function: Callable[..., _Result], options: Mapping[str, Any]) -> Callable[..., _Result]:
+    @functools.wraps(function)
+    def command(*arguments: Any, **values: Any) -> _Result:
+        reading = {name: values.pop(name) for name in options}
+        return function(*arguments, reading=reading, **values)
+
+    for option in reversed(list(options.values())):
+        option(command)
+    return command
