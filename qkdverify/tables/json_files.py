@@ -11,6 +11,7 @@ from qkdverify.tables.numbers import quote
 
 MAX_DEPTH = 20
 _MAX_NAME = 1000
+_MAX_LISTED_PARAMETERS = 10
 _SPACE = re.compile(r"\s*")
 
 
@@ -73,7 +74,17 @@ def read_json(text: str, source: str, recognise: Recognise) -> Sheet:
     else:
         return _from_list([document], source)
     in_rows = tables.keys() | (lists.keys() & set(sheet.header.cells))
-    outside = [(name, _text(value)) for name, value in members.items() if name not in in_rows]
+    outside: list[tuple[str, str]] = []
+    for name, value in members.items():
+        if name in in_rows:
+            continue
+        if name in lists and len(value) <= _MAX_LISTED_PARAMETERS:
+            outside += [
+                (f"{name}[{position} of {len(value)}]", _text(item))
+                for position, item in enumerate(value, start=1)
+            ]
+        else:
+            outside.append((name, _text(value)))
     return sheet._replace(parameters=tuple(outside))
 
 

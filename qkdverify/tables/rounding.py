@@ -35,9 +35,9 @@ def counts_for(rate: Number, total: Range) -> Range:
 
 def agrees(count: Range, rate: Number, total: Range) -> bool:
     """Whether a rate printed beside its count is that count's, be it rounded or cut short."""
-    low, _ = counts_for(rate, total)
-    _, high = neighbours(*_span(rate.value, 2 * rate.unit, total))
-    return count[1] >= min(low, floor(rate.value * total[0])) and count[0] <= high
+    low, _ = _span(rate.value, rate.unit, total)
+    _, high = _span(rate.value, 2 * rate.unit, total)
+    return floor(low) <= count[1] and count[0] <= ceil(high)
 
 
 def _span(rate: Fraction, unit: Fraction, total: Range) -> Range:

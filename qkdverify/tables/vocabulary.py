@@ -8,6 +8,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from qkdverify.tables.counts import STATES
 from qkdverify.tables.grid import plain_name
 
 LABELS = ("block", "basis", "state")
@@ -59,6 +60,7 @@ _WRAPPERS = re.compile(
     re.I,
 )
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_ONE_OF_THREE = re.compile(r"(.*)\[([123]) of 3\]")
 _COUNT_PREFIX = re.compile(r"numberof|noof|num|total|n")
 
 
@@ -104,6 +106,10 @@ def key_named(name: str) -> Key | None:
         return key_named(name[wrapper.end() :])
     if state := _INTENSITY_SYMBOLS.get(plain_name(name)):
         return Key("intensity", state=state)
+    if listed := _ONE_OF_THREE.fullmatch(name):
+        quantity = _quantity(plain_name(listed[1]))
+        state = STATES[int(listed[2]) - 1]
+        return Key(quantity, state=state) if quantity in ("intensity", "probability") else None
     words = list(filter(None, map(plain_name, _WORD_BREAK.split(name))))
     if len(words) > 8:
         return None
