@@ -16,7 +16,7 @@ from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
 Floats = NDArray[np.float64]
 Pair = tuple[Floats, Floats]
 
-# A kernel's temporaries, just under 128 KiB each, then stay in the cache and are recycled by malloc.
+# Temporaries then stay in the cache and under 128 KiB, above which malloc asks for fresh pages.
 CHUNK = 16000
 
 

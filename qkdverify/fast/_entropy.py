@@ -22,7 +22,7 @@ def binary_entropy(probability: ArrayLike) -> Floats:
 def entropy(probability: Floats) -> Floats:
     # 1 - p is exact whenever it is the smaller of the two.
     rare = np.minimum(probability, 1 - probability)
-    nats = (rare - 1) * np.log1p(-rare)
+    nats: Floats = (rare - 1) * np.log1p(-rare)
     nats -= rare * np.log(np.maximum(rare, TINY))
     return nats / LN2
 

@@ -147,7 +147,8 @@ def gamma(rate: Floats, tested: Floats, kept: Floats, epsilon_sec: Floats) -> Fl
     spread = 1 / tested + 1 / kept
     variance = rate * (1 - rate)
     nats = np.log(spread) - np.log(variance) + 2 * bound_exponent(epsilon_sec)
-    return np.sqrt(spread * np.maximum(nats, 0)) * np.sqrt(variance) / LN2
+    root: Floats = np.sqrt(spread * np.maximum(nats, 0)) * np.sqrt(variance)
+    return root / LN2
 
 
 def bound_exponent(epsilon_sec: Floats) -> Floats:
@@ -171,8 +172,9 @@ def _checked_source(intensity: Triple, probability: Triple, **counts: ArrayLike)
 
 
 def _tau(photons: Floats, *source: Floats) -> Floats:
-    factorials = np.array([float(math.factorial(n)) for n in range(171)])
-    terms = [p * np.exp(-k) * k**photons for k, p in zip(source[:3], source[3:], strict=True)]
+    factorials: Floats = np.array([float(math.factorial(n)) for n in range(171)])
+    states = zip(source[:3], source[3:], strict=True)
+    terms: list[Floats] = [p * np.exp(-k) * k**photons for k, p in states]
     return (terms[0] + terms[1] + terms[2]) / factorials[photons.astype(np.intp)]
 
 

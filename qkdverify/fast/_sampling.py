@@ -79,7 +79,8 @@ def _failure(rate: Floats, tested: Floats, kept: Floats, theta: Floats) -> Float
 
 def _log_prefactor(rate: Floats, tested: Floats, kept: Floats) -> Floats:
     fewer, more = np.minimum(tested, kept), np.maximum(tested, kept)
-    return (np.log((1 + fewer / more) / (1 - rate)) - np.log(rate) - np.log(fewer)) / 2
+    twice: Floats = np.log((1 + fewer / more) / (1 - rate)) - np.log(rate) - np.log(fewer)
+    return twice / 2
 
 
 def _exponent(rate: Floats, tested: Floats, kept: Floats, theta: Floats) -> Floats:
@@ -125,7 +126,8 @@ def _solve(rate: Floats, tested: Floats, kept: Floats, target: Floats) -> Floats
         if not going.any():
             break
         if not going.all():
-            rate, tested, kept, target, share, theta, places = (
-                array[going] for array in (rate, tested, kept, target, share, theta, places)
+            places = places[going]
+            rate, tested, kept, target, share, theta = (
+                array[going] for array in (rate, tested, kept, target, share, theta)
             )
     return roots

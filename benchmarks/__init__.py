@@ -1,0 +1,1 @@
+"""Speed of qkdverify against plain baselines. Run `python -m benchmarks`."""
