@@ -1,20 +1,25 @@
 """What the reader of each file format hands over: rows of text, and how to find their header."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from qkdverify.errors import LimitError
 from qkdverify.limits import MAX_ROWS
 
-MAX_CELLS = 30 * MAX_ROWS
+MAX_CELLS = 20 * MAX_ROWS
 MAX_COLUMNS = 16_384
 HEADER_SEARCH_ROWS = 200
+
+_LETTER = re.compile(r"[^\W\d]")
 
 Recognise = Callable[[str], bool]
 
 
 class Native(str):
     """A number that the file stores as a number, so its point is certainly a decimal mark."""
+
+    __slots__ = ()
 
 
 class Unusable(str):
@@ -40,9 +45,9 @@ class Sheet(NamedTuple):
 
 def header_score(cells: Sequence[str], recognise: Recognise) -> tuple[int, int]:
     """How much a row looks like a header: its known names or, failing that, its words."""
-    names = [cell for cell in cells[:MAX_COLUMNS] if 0 < len(cell) < 200]
+    names = [cell for cell in cells[:MAX_COLUMNS] if len(cell) < 200 and _LETTER.search(cell)]
     known = len(set(filter(recognise, names)))
-    words = sum(any(map(str.isalpha, name)) and not name[0].isdigit() for name in names)
+    words = sum(not name[0].isdigit() for name in names)
     return (known, 0) if known > 1 else (0, words)
 
 

@@ -150,7 +150,7 @@ def read_grid(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Grid:
-    """Read a CSV, TSV, xlsx or JSON file, told apart by content.
+    """Read a CSV, TSV, xlsx or JSON file, told apart by content or by `.json`.
 
     `names` are the column names to expect, or a test for one: they tell the header from a title
     above it, and the sheet from its neighbours. `decimal` is `"."` or `","`.
@@ -166,10 +166,14 @@ def read_grid(
     if sheet is not None:
         raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {quote(sheet)}")
     text, notes = decode(data, source, encoding)
-    is_json = _JSON_START.match(text) or (
-        source.lower().endswith(".json") and text.lstrip().startswith(("{", "[", "/"))
-    )
-    found = (read_json if is_json else read_delimited)(text, source, recognise)
+    is_json = _JSON_START.match(text) or (source.lower().endswith(".json") and text.strip())
+    try:
+        found = (read_json if is_json else read_delimited)(text, source, recognise)
+    except InputError as error:
+        if not notes:
+            raise
+        # Half of a Japanese or Chinese character can look like a backslash.
+        raise type(error)(f"{error}. The file is not UTF-8: try --encoding") from None
     return Grid(found._replace(notes=notes + found.notes), decimal)
 
 

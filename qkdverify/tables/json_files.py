@@ -26,6 +26,7 @@ def parse_json(text: str, source: str) -> Any:
             members[key] = value
         return members
 
+    check_size(source, cells=text.count(","))
     decoder = json.JSONDecoder(
         parse_float=Native, parse_int=Native, parse_constant=Native, object_pairs_hook=unique
     )
@@ -52,6 +53,8 @@ def read_json(text: str, source: str, recognise: Recognise) -> Sheet:
     document = parse_json(text, source)
     if isinstance(document, list):
         return _from_list(document, source)
+    if not isinstance(document, dict):
+        raise InputError(f"{source}: a table in JSON is a list or an object")
     members = dict(_flatten(document, source))
     lists = {name: value for name, value in members.items() if isinstance(value, list) and value}
     tables = {

@@ -42,6 +42,8 @@ class Source:
         """The value, exactly."""
         if self.column is not None:
             return self.grid.number(row, self.column, whole=whole)
+        if isinstance(self.constant, str) and not self.constant:
+            raise InputError(f"{self.name}: the value is empty")
         if isinstance(self.constant, Fraction):
             return Number(self.constant, 0, 0)
         try:
@@ -183,7 +185,8 @@ class Layout:
         wanted = " or ".join((str(key), *choices[1:]))
         fix = f"name it with --column {key}=NAME or --mapping"
         absent = [label for label in ("basis", "state") if label not in self.labels]
-        if absent and Key(quantity) in map(key_named, self._grid.header) and quantity in _OBSERVED:
+        present = set(map(key_named, self._grid.header))
+        if absent and quantity in _OBSERVED and present & set(map(Key, choices)):
             wanted, fix = absent[0], f"name it with --column {absent[0]}=NAME"
         elif quantity == "intensity":
             fix += ", or give --intensities"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from qkdverify.errors import InputError, LimitError
@@ -24,6 +25,7 @@ _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NOT_FINITE = re.compile(
     r"([+-]?)(?:(inf|infinity|∞|1\.#inf0*)|nan(?:\(\w*\))?|1\.#(?:ind|qnan)0*)"
 )
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -65,6 +67,7 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+@lru_cache(maxsize=1024)  # Intensities and pulse counts repeat in every block.
 def parse_number(text: str, *, decimal: str | None = None) -> Number:
     """Read one number. Without a `decimal` mark, the text itself must leave no doubt."""
     if len(text) < 20 and text.isascii() and text.isdigit():
@@ -108,6 +111,8 @@ def _match(text: str) -> re.Match[str]:
     if special := _NOT_FINITE.fullmatch(plain):
         value = float(special[1] + "inf") if special[2] else float("nan")
         raise NotFinite(f"{quote(text)} is not a finite number", value)
+    if _DATE.match(plain):
+        raise InputError(f"{quote(text)} is a date; retype the number in a cell formatted for one")
     raise InputError(f"{quote(text)} is not a number")
 
 

@@ -76,7 +76,7 @@ def read_counts(
         blocks.append(_block(name, rows, reader, layout.sent_is_relative, allow_nonzero_vacuum))
     return CountTable(
         tuple(blocks),
-        (*grid.notes, *reader.notes, *_unused(layout)),
+        (*grid.notes, *reader.notes, *_doubts(layout, blocks)),
         sent_is_relative=layout.sent_is_relative,
         parameters=dict(_settings(grid, layout)),
     )
@@ -185,10 +185,17 @@ def _block(
     return block
 
 
-def _unused(layout: Layout) -> Iterator[str]:
+def _doubts(layout: Layout, blocks: list[Block]) -> Iterator[str]:
     slots = layout.slots.values()
     if not layout.sent_is_relative and any(slot["probability"] for slot in slots):
         yield "The table gives both pulses sent and probabilities; the pulses were used."
+    if len(blocks) > 2:
+        *others, last = (block.z.signal.detected for block in blocks)
+        if last and last == sum(others):
+            yield (
+                f"Block {quote(blocks[-1].name)} has as many signal detections as all others "
+                "together. If it is their total, remove it: their key is counted twice."
+            )
 
 
 def _settings(grid: Grid, layout: Layout) -> Iterator[tuple[str, Fraction]]:

@@ -1,5 +1,6 @@
 """The cells of one state in one basis, read into its counts."""
 
+import re
 from fractions import Fraction
 from functools import cached_property
 
@@ -15,6 +16,9 @@ from qkdverify.tables.rounding import agrees, counts_for, neighbours
 # adds the weak gain and error gain and subtracts the others; Eq. 3 charges the signal's errors.
 _SAFE_ENDS = {"signal": (1, 1), "weak": (0, 1), "vacuum": (1, 0)}
 _RATE_OF = {"detected": "gain", "errors": "qber"}
+# Scientific notation shows every other value, however small, so this zero is exact.
+_SCIENTIFIC_ZERO = re.compile(r"0[.,]0+[eE][+-]?0+")
+_FINER_THAN_ANY_COUNT = -20
 _SAY_UNIT = {
     "qber": "write % after each value, or give --qber-unit percent or --qber-unit fraction",
     "gain": "write all as fractions, or % after each",
@@ -133,6 +137,8 @@ class StateReader:
 
     def _rate(self, row: Row, source: Source, name: str) -> Number:
         rate = source.number(row)
+        if not rate.value and _SCIENTIFIC_ZERO.fullmatch(source.text(row)):
+            return rate._replace(exponent=_FINER_THAN_ANY_COUNT)
         stated = self._qber_unit if name == "qber" else None
         bare = not rate.percent and not source.percent and not stated
         if not rate.percent and (stated == "percent" or (source.percent and not stated)):

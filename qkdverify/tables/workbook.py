@@ -126,8 +126,10 @@ def _text(cell: Any) -> str:
     # A stored number has lost its trailing zeros; the format shows them, as in 5.00%.
     percent = "%" in layout
     stored = stored.scaleb(2 * percent)
-    shown = len(layout.partition(".")[2].upper().partition("E")[0].rstrip("%#? )"))
-    if "E" in layout.upper():
+    shown = len(decimals[1]) if (decimals := re.search(r"\.(0+)", layout)) else 0
+    if "E+" in layout.upper():
+        if not stored:
+            return Native("0.0E+00")
         shown -= stored.adjusted()
     places = max(shown, -int(stored.normalize().as_tuple().exponent), 0)
     return Native(f"{stored:.{places}f}{'%' * percent}")
