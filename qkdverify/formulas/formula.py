@@ -1,0 +1,65 @@
+"""A formula as data: its expression, its source, its domain and its safe side."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+from qkdverify.errors import InputError
+from qkdverify.terms.latex import definition_latex
+from qkdverify.terms.symbolic import Expression, Node, to_term
+from qkdverify.terms.term import Definition, MalformedTermError, Term
+
+
+class Side(StrEnum):
+    """The side on which an error in a value gives less key, never more."""
+
+    LOWER = "lower"
+    UPPER = "upper"
+    NEITHER = "neither"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One formula. Calling it gives a SymPy expression that proofs print by its `symbol`.
+
+    `domain` holds SymPy relations among the `arguments`, which are SymPy symbols.
+    """
+
+    id: str
+    arguments: tuple[Expression, ...]
+    expression: Expression
+    symbol: str = field(default="", kw_only=True)
+    source: str = field(default="", kw_only=True)
+    domain: tuple[Expression, ...] = field(default=(), kw_only=True)
+    safe_side: Side = field(default=Side.NEITHER, kw_only=True)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The names of the arguments, in order."""
+        return tuple(str(argument) for argument in self.arguments)
+
+    @cached_property
+    def definition(self) -> Definition:
+        """What the kernel unfolds and `qkdverify.exact` evaluates."""
+        try:
+            return Definition(self.id, self.names, to_term(self.expression), self.symbol)
+        except MalformedTermError as error:
+            raise InputError(str(error)) from error
+
+    @cached_property
+    def conditions(self) -> tuple[Term, ...]:
+        """The domain as terms."""
+        return tuple(map(to_term, self.domain))
+
+    @cached_property
+    def _node(self) -> type[Node]:
+        return type(self.id, (Node,), {"op": "call", "label": self.definition})
+
+    def __call__(self, *values: Expression) -> Expression:
+        """The formula at `values`, or at its own arguments when none are given."""
+        if values and len(values) != len(self.arguments):
+            raise InputError(f"{self.id} takes ({', '.join(self.names)}), not {len(values)} values")
+        return self._node(*(values or self.arguments))
+
+    def _repr_latex_(self) -> str:
+        return f"${definition_latex(self.definition)}$"

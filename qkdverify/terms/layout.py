@@ -1,0 +1,49 @@
+"""What the text and LaTeX printers share: precedence, signs in a sum, and decimals."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import fmpz
+
+from qkdverify.terms.term import Term
+
+SUM, PRODUCT, POWER, ATOM = range(4)
+_LEVELS = {"add": SUM, "neg": SUM, "mul": PRODUCT, "div": PRODUCT, "sum": PRODUCT, "pow": POWER}
+
+
+def level(term: Term) -> int:
+    """How tightly the term binds when printed."""
+    if term.value is None:
+        return _LEVELS.get(term.op, ATOM)
+    return SUM if term.value < 0 else ATOM if term.value.denominator == 1 else PRODUCT
+
+
+def signed_parts(term: Term) -> Iterator[tuple[str, Term]]:
+    """A sum as a flat run of `+` or `-` and a term."""
+    if term.op == "add":
+        for part in term.args:
+            yield from signed_parts(part)
+    elif term.op == "neg":
+        yield "-", term.args[0]
+    elif term.value is not None and term.value < 0:
+        yield "-", -term
+    else:
+        yield "+", term
+
+
+def decimal_parts(value: Fraction) -> tuple[str, int] | None:
+    """Exact digits and a power of ten for a value ≥ 0, or None if a fraction reads better."""
+    places = value.denominator.bit_length()
+    scaled = value * 10**places
+    if scaled.denominator != 1 or value.denominator in (2, 4, 8):
+        return None
+    # Python's own `str` refuses integers of more than 4,300 digits.
+    padded = str(fmpz(scaled.numerator))
+    digits = padded.rstrip("0")
+    power = len(padded) - places - 1
+    if not digits:
+        return "0", 0
+    if power < -4 or (power >= 6 and power >= len(digits) + 2):
+        return f"{digits[0]}.{digits[1:]}".rstrip("."), power
+    whole = padded.rjust(places + 1, "0")
+    return f"{whole[:-places]}.{whole[-places:]}".rstrip("0").rstrip("."), 0

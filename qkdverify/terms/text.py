@@ -1,0 +1,68 @@
+"""Terms as plain text, in the syntax of `qkdverify prove` as far as that reaches."""
+
+from fractions import Fraction
+
+from flint import fmpq
+
+from qkdverify.terms.layout import ATOM, POWER, PRODUCT, decimal_parts, level, signed_parts
+from qkdverify.terms.term import FALSE, NEGATION, SEQUENCE_MARK, Definition, Term
+
+
+def text(term: Term) -> str:
+    """The term or proposition on one line."""
+    op, args = term.op, term.args
+    if term is FALSE:
+        return "a contradiction"
+    if term.value is not None:
+        return _number(term.value)
+    if op in NEGATION:
+        return f"{text(args[0])} {op} {text(args[1])}"
+    match op:
+        case "variable":
+            return term.name.removeprefix(SEQUENCE_MARK)
+        case "infinity" | "pi":
+            return op
+        case "add" | "neg":
+            parts = " ".join(f"{sign} {_operand(arg, PRODUCT)}" for sign, arg in signed_parts(term))
+            return parts[2:] if parts[0] == "+" else "-" + parts[2:]
+        case "mul":
+            return "*".join(_operand(arg, PRODUCT) for arg in args)
+        case "div":
+            return f"{_operand(args[0], PRODUCT)}/{_operand(args[1], POWER)}"
+        case "pow":
+            return f"{_operand(args[0], ATOM)}^{_operand(args[1], ATOM)}"
+        case "entry":
+            return f"{text(args[0])}[{text(args[1])}]"
+        case "sum" | "root":
+            low = "-infinity" if args[0].op == "infinity" else text(args[0])
+            return f"{op}({text(args[2])}, {term.name} from {low} to {text(args[1])})"
+        case "lambda":
+            return f"{term.name} -> {text(args[0])}"
+        case "integer":
+            return f"{text(args[0])} is an integer"
+        case "defined":
+            return f"{_clause(args[0]) if args[0].sort == 'r' else f'[{text(args[0])}]'} is defined"
+        case "and":
+            return " and ".join(map(_clause, args)) or "true"
+        case "forall":
+            given = " and ".join(map(_clause, args[:-1]))
+            names = ", ".join(name.removeprefix(SEQUENCE_MARK) for name in term.names)
+            start = f"for all {names}: " if names else ""
+            return start + (f"if {given} then " if given else "") + _clause(args[-1])
+    name = f"`{term.label.name}`" if isinstance(term.label, Definition) else op
+    return f"{name}({', '.join(map(text, args))})"
+
+
+def _number(value: Fraction) -> str:
+    parts = decimal_parts(abs(value))
+    if parts is None:
+        return str(fmpq(value.numerator, value.denominator))
+    return ("-" if value < 0 else "") + parts[0] + (f"e{parts[1]}" if parts[1] else "")
+
+
+def _operand(term: Term, at_least: int) -> str:
+    return text(term) if level(term) >= at_least else f"({text(term)})"
+
+
+def _clause(term: Term) -> str:
+    return f"[{text(term)}]" if term.op in ("forall", "and") else text(term)
