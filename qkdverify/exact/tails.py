@@ -8,13 +8,14 @@ t / (1 - r), and a stretch of terms lies between two geometric sums.
 import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import arb
 
 from qkdverify.errors import DomainError
 from qkdverify.exact import ball, precision
 
-Real = int | float | Fraction | arb
+Real: TypeAlias = int | float | Fraction | arb
 
 # ln(1e18!) takes 66 bits before the point, and differences of such numbers must keep 64 after it.
 BITS = 160

@@ -43,7 +43,7 @@ def least_excluded_total(errors: int, *, test_size: int, key_size: int, epsilon:
 def phase_error_bound(errors: int, *, test_size: int, key_size: int, epsilon: Real) -> Fraction:
     """A bound on the error rate of the key sample, capped at 1/2, that fails with probability ≤ ε.
 
-    It also holds if the true samples are larger and the true test errors fewer. docs/sampling.md
+    It also holds if the true samples are larger and the true test errors fewer. docs/audit.md
     proves that for rates of at least (errors + 1) / (test_size + 2), hence the floor below.
     """
     if min(errors, test_size, key_size) < 0:

@@ -1,4 +1,4 @@
-"""The sampling step: its inversion, and the monotonicity that docs/sampling.md proves."""
+"""The sampling step: its inversion, and the monotonicity that docs/audit.md proves."""
 
 import random
 from fractions import Fraction

@@ -1,0 +1,1 @@
+"""The analysis of Lim et al. 2014."""

@@ -1,0 +1,96 @@
+"""The parameters that an analysis declares, and how a user's value becomes an exact one."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from qkdverify.audit.result import Setting
+from qkdverify.errors import InputError, LimitError
+from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
+from qkdverify.tables.counts import show
+from qkdverify.tables.numbers import parse_number, quote
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A keyword of `audit`, which is also an option of the command."""
+
+    name: str
+    help: str
+
+    @property
+    def option(self) -> str:
+        """The name on the command line."""
+        return "--" + self.name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Amount(Parameter):
+    """A number between two limits. It has no default: a user must choose it."""
+
+    least: Fraction = Fraction(0)
+    most: Fraction = Fraction(MAX_COUNT)
+    why_least: str = ""
+    example: str = ""
+
+    def parse(self, value: object) -> Fraction:
+        """The exact value. A float stands for the decimal that it prints as."""
+        exact = value if isinstance(value, Fraction) else self._read(str(value))
+        if exact < self.least:
+            raise LimitError(
+                f"{self.option} is {_short(exact)}, below the limit of {_short(self.least)}"
+                + (f": {self.why_least}" if self.why_least else "")
+            )
+        if exact > self.most:
+            raise LimitError(
+                f"{self.option} is {_short(exact)}, above the limit of {_short(self.most)}"
+            )
+        return exact
+
+    def _read(self, text: str) -> Fraction:
+        try:
+            return parse_number(text, decimal=".").value
+        except InputError as error:
+            kind = LimitError if isinstance(error, LimitError) else InputError
+            raise kind(f"{self.option}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    """One of a few words, in any letter case. The first is the default."""
+
+    choices: tuple[str, ...]
+
+    def parse(self, value: object) -> Setting:
+        """The choice as it is spelt in `choices`."""
+        for choice in self.choices:
+            if choice.lower() == str(value).lower():
+                return choice
+        raise InputError(
+            f"{self.option} is {quote(str(value))}; this analysis offers {', '.join(self.choices)}"
+        )
+
+
+def failure_probability(name: str, help: str, *, example: str) -> Amount:
+    """An ε, within the limits that every job shares."""
+    return Amount(name, help, Fraction(str(MIN_EPSILON)), Fraction(MAX_EPSILON), example=example)
+
+
+def _short(value: Fraction) -> str:
+    mantissa, mark, exponent = show(value).partition("e")
+    if "." in mantissa:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return mantissa + mark + exponent.lstrip("+")
+
+
+EC_INEFFICIENCY = Amount(
+    "ec_inefficiency",
+    "Bits disclosed in error correction, as a multiple f of the Shannon limit.",
+    least=Fraction(1),
+    most=Fraction(1000),
+    why_least="f counts multiples of the Shannon limit, so an efficiency of 95% is not f = 0.95",
+    example="1.22",
+)
+CLAIMED_BITS = Amount(
+    "claimed_bits", "Exit with 1 if this exceeds the certified length.", most=Fraction(MAX_COUNT**2)
+)
+DISCLOSED_BITS = Amount("disclosed_bits", "The bits really disclosed for one key.")

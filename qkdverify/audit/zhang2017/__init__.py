@@ -1,0 +1,1 @@
+"""The analysis of Section III A of Zhang et al. 2017."""

@@ -1,0 +1,226 @@
+"""The Markdown report of an audit. It knows no analysis: each explains itself in its result."""
+
+import json
+from collections.abc import Sequence
+from fractions import Fraction
+
+from qkdverify import __version__
+from qkdverify.audit import Audit, CrossCheck, Key
+from qkdverify.report import markdown as md
+from qkdverify.report.audit_data import audit_json, keys_csv
+from qkdverify.report.audit_summary import (
+    cell,
+    claim_verdict,
+    count,
+    failure_total,
+    number,
+    reasons,
+    settings,
+    warnings,
+)
+from qkdverify.report.files import MARK
+from qkdverify.tables import BASES, STATES, Block
+from qkdverify.tables.counts import Range
+
+_BLOCKS_IN_FULL = 3
+_KEYS_LISTED = 40
+_KEYS_FILE = "audit-keys.csv"
+
+
+def audit_files(result: Audit) -> dict[str, str]:
+    """The report and its data, by file name."""
+    data = {"generator": MARK, "schema": 1, **audit_json(result)}
+    return {
+        "audit.md": audit_markdown(result),
+        "audit.json": json.dumps(data, indent=1, allow_nan=False) + "\n",
+        _KEYS_FILE: keys_csv(result),
+    }
+
+
+def audit_markdown(result: Audit) -> str:
+    """The report. Its length is bounded however many blocks there are."""
+    blocks = result.table.blocks
+    return md.document(
+        "# Key-length audit",
+        *_verdict(result),
+        *_keys(result),
+        *_costs(result.keys),
+        *_ledger(result),
+        *_foundations(result),
+        *(part for block in blocks[:_BLOCKS_IN_FULL] for part in _block(result, block)),
+        f"The bounds of the other {len(blocks) - _BLOCKS_IN_FULL:,} blocks are in "
+        f"{md.code(_KEYS_FILE)} and {md.code('audit.json')}."
+        if len(blocks) > _BLOCKS_IN_FULL
+        else "",
+        f"Made by qkdverify {__version__}. Key lengths are exact; other numbers are shown to the "
+        "nearest digit.",
+    )
+
+
+def _verdict(result: Audit) -> list[str]:
+    account, claim = result.account, claim_verdict(result)
+    return [
+        f"**{result.key_bits_certified:,} bits are certified**, by the analysis of "
+        f"{result.citation}, under the assumptions listed below.",
+        f"**{claim}**" if claim else "",
+        md.table(
+            ["Key", "Bits", "How it was found"],
+            [
+                ["Certified", f"**{result.key_bits_certified:,}**", account.certified_method],
+                [
+                    "Published",
+                    f"{result.key_bits_published:,}",
+                    f"{account.published_method} {account.published_caveat}",
+                ],
+            ],
+            "lrl",
+        ),
+        f"Failure probability: {failure_total(result)} {account.meaning_of_total}",
+        md.bullets(
+            [
+                *(f"**No certified key** {md.text(x)}" for x in reasons(result, certified=True)),
+                *(f"**No published key** {md.text(x)}" for x in reasons(result, certified=False)),
+                *(f"**Warning** {md.text(line)}" for line in warnings(result)),
+                *map(md.text, result.notes),
+            ]
+        ),
+        f"Settings: {md.code(' '.join(settings(result)))}",
+    ]
+
+
+def _keys(result: Audit) -> list[str]:
+    if len(result.keys) == 1:
+        return []
+    skipped = int(len(result.table.blocks) == 1)
+    rows = [
+        [md.text(k.block), k.basis, count(k.sifted_bits), f"{k.published:,}", f"{k.certified:,}"]
+        for k in result.keys[:_KEYS_LISTED]
+    ]
+    header = ["Block", "Basis", "Sifted bits", "Published", "Certified"]
+    return [
+        "## Keys",
+        md.table(header[skipped:], (row[skipped:] for row in rows), "llrrr"[skipped:]),
+        f"These are the first {_KEYS_LISTED} of {len(result.keys):,} keys; "
+        f"{md.code(_KEYS_FILE)} has them all."
+        if len(result.keys) > _KEYS_LISTED
+        else "",
+    ]
+
+
+def _costs(keys: Sequence[Key]) -> list[str]:
+    sifted = sum((key.sifted_bits for key in keys), Fraction(0))
+
+    def row(label: str, published: Fraction | int, certified: Fraction | int) -> list[str]:
+        share = f"{float(certified / sifted):.2%}".replace("-", "−") if sifted else "–"
+        return [label, _bits(published), _bits(certified), share]
+
+    return [
+        "## What each step costs",
+        "In bits" + (f", summed over all {len(keys):,} keys." if len(keys) > 1 else "."),
+        md.table(
+            ["Step", "Published", "Certified", "Of the sifted bits"],
+            [
+                row("**Sifted bits**", sifted, sifted),
+                *(
+                    row(
+                        costs[0].label,
+                        -sum(cost.published for cost in costs),
+                        -sum(cost.certified for cost in costs),
+                    )
+                    for costs in zip(*(key.costs for key in keys), strict=True)
+                ),
+                row("**Key**", sum(k.published for k in keys), sum(k.certified for k in keys)),
+            ],
+            "lrrr",
+        ),
+    ]
+
+
+def _bits(value: Fraction | int) -> str:
+    tenths = round(value * 10)
+    return f"{'−' if tenths < 0 else ''}{abs(tenths) // 10:,}.{abs(tenths) % 10}"
+
+
+def _ledger(result: Audit) -> list[str]:
+    account, blocks = result.account, len(result.table.blocks)
+    rows = [
+        [entry.event, entry.share, number(entry.each * entry.times)] for entry in account.ledger
+    ]
+    label = "**Total for a block**" if blocks > 1 else "**Total**"
+    rows.append([label, f"**{account.block_total}**", f"**{number(result.failure_per_block)}**"])
+    if blocks > 1:
+        share = f"**{blocks:,} × ({account.block_total})**"
+        rows.append(
+            ["**Total for all blocks**", share, f"**{number(result.failure_probability)}**"]
+        )
+    return [
+        "## The ε ledger",
+        "The certified length stands unless one of these happens.",
+        md.table(["Event", "Share", "Probability at most"], rows, "lrr"),
+    ]
+
+
+def _foundations(result: Audit) -> list[str]:
+    account = result.account
+    return [
+        "## What the certified length rests on",
+        "Assumed:",
+        md.bullets(f"{md.code(name)}: {text}" for name, text in account.assumptions.items()),
+        f"Proved, and rechecked by {md.code('qkdverify verify --only ID')}: "
+        f"{', '.join(map(md.code, account.claims))}."
+        if account.claims
+        else "",
+    ]
+
+
+def _block(result: Audit, block: Block) -> list[str]:
+    parts = [
+        f"## Block {md.text(block.name)}" if len(result.table.blocks) > 1 else "## The bounds",
+        "### Counts",
+        _counts(block, relative=result.table.sent_is_relative),
+    ]
+    for key in (key for key in result.keys if key.block == block.name):
+        rows = [
+            [md.math(what.symbol), what.meaning, what.source, cell(published), cell(certified)]
+            for what, published, certified in key.steps
+        ]
+        rows.append(["", "**Key length**", "", f"**{key.published:,}**", f"**{key.certified:,}**"])
+        parts += [
+            f"### Key from basis {key.basis}",
+            md.table(["Symbol", "Meaning", "From", "Published", "Certified"], rows, "lllrr"),
+        ]
+    for check in result.cross_checks.get(block.name, ()):
+        parts += _cross_check(check)
+    return parts
+
+
+def _counts(block: Block, *, relative: bool) -> str:
+    return md.table(
+        [
+            "Basis",
+            "State",
+            "Intensity",
+            "Probability" if relative else "Sent",
+            "Detected",
+            "Errors",
+        ],
+        (
+            [
+                *(basis, name, number(state.intensity), count(state.sent)),
+                *(_range(state.detected_range), _range(state.errors_range)),
+            ]
+            for basis, counts in zip(BASES, block.bases, strict=True)
+            for name, state in zip(STATES, counts.states, strict=True)
+        ),
+        "llrrrr",
+    )
+
+
+def _range(ends: Range) -> str:
+    return " to ".join(map(count, sorted(set(ends))))
+
+
+def _cross_check(check: CrossCheck) -> list[str]:
+    align = "".join("l" if isinstance(value, str) else "r" for value in check.rows[0])
+    rows = ([cell(value) for value in row] for row in check.rows)
+    return [f"### {check.title}", check.text, md.table(check.header, rows, align)]

@@ -1,0 +1,91 @@
+"""An audit as JSON and CSV, which hold every block however many there are."""
+
+from fractions import Fraction
+
+from qkdverify.audit import Audit, Key
+from qkdverify.report.csv_text import csv_text
+
+
+def audit_json(result: Audit) -> dict[str, object]:
+    """The object of `audit --json`. Key lengths are exact; other numbers are nearest floats."""
+    account = result.account
+    return {
+        "key_bits_published": result.key_bits_published,
+        "key_bits_certified": result.key_bits_certified,
+        "claimed_bits": _plain(result.claimed_bits),
+        "claim_holds": result.claim_holds,
+        "analysis": result.analysis,
+        "settings": {name: _plain(value) for name, value in result.settings.items()},
+        "published_method": account.published_method,
+        "published_caveat": account.published_caveat,
+        "certified_method": account.certified_method,
+        "blocks": len(result.table.blocks),
+        "failure_probability": float(result.failure_probability),
+        "failure_per_block": float(result.failure_per_block),
+        "meaning_of_failure": account.meaning_of_total,
+        "ledger": [
+            {"event": entry.event, "times": entry.times, "each": float(entry.each)}
+            for entry in account.ledger
+        ],
+        "claims": list(account.claims),
+        "assumptions": list(account.assumptions),
+        "notes": list(result.notes),
+        "keys": [_key(key) for key in result.keys],
+        "cross_checks": [
+            {
+                "block": block,
+                "title": check.title,
+                "rows": [dict(zip(check.header, row, strict=True)) for row in check.rows],
+            }
+            for block, checks in result.cross_checks.items()
+            for check in checks
+        ],
+    }
+
+
+def keys_csv(result: Audit) -> str:
+    """One row a key, with the certified value of every intermediate bound."""
+    names = [step.quantity.name for step in result.keys[0].steps]
+    header = ["block", "basis", "key_bits_published", "key_bits_certified", *names, "why_no_key"]
+    return csv_text(
+        header,
+        (
+            [
+                *(key.block, key.basis, key.published, key.certified),
+                *(step.certified for step in key.steps),
+                key.why_no_certified,
+            ]
+            for key in result.keys
+        ),
+    )
+
+
+def _key(key: Key) -> dict[str, object]:
+    return {
+        "block": key.block,
+        "basis": key.basis,
+        "key_bits_published": key.published,
+        "key_bits_certified": key.certified,
+        "why_no_published_key": key.why_no_published or None,
+        "why_no_certified_key": key.why_no_certified or None,
+        "warnings": list(key.warnings),
+        "sifted_bits": _plain(key.sifted_bits),
+        "steps": {
+            step.quantity.name: {"published": step.published, "certified": step.certified}
+            for step in key.steps
+        },
+        "costs": [
+            {
+                "step": cost.label,
+                "published": float(cost.published),
+                "certified": float(cost.certified),
+            }
+            for cost in key.costs
+        ],
+    }
+
+
+def _plain(value: Fraction | str | None) -> int | float | str | None:
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else float(value)
+    return value

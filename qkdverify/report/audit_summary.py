@@ -1,0 +1,134 @@
+"""The few lines that `audit` prints, and the phrases that the full report shares with them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+
+from qkdverify.audit import Audit, Key
+
+
+def audit_summary(result: Audit, *, cross_checks: bool = False) -> str:
+    """Plain text for a terminal."""
+    account = result.account
+    width = len(f"{max(result.key_bits_certified, result.key_bits_published):,}")
+    lines = [
+        f"Certified key: {result.key_bits_certified:{width},} bits"
+        f"{_by_basis(result, (key.certified for key in result.keys))}",
+        f"Published key: {result.key_bits_published:{width},} bits"
+        f"{_by_basis(result, (key.published for key in result.keys))}",
+        claim_verdict(result),
+        *(f"No certified key {line}" for line in reasons(result, certified=True)),
+        *(f"No published key {line}" for line in reasons(result, certified=False)),
+        *(f"Warning {line}" for line in warnings(result)),
+        "",
+        f"Analysis: {result.citation}",
+        f"Settings: {' '.join(settings(result))}",
+        f"Certified by: {account.certified_method}",
+        f"Published by: {account.published_method} {account.published_caveat}",
+        f"Failure probability: {failure_total(result)} {account.meaning_of_total}",
+        *(f"Note: {note}" for note in result.notes),
+    ]
+    for block, checks in result.cross_checks.items() if cross_checks else ():
+        for check in checks:
+            lines += ["", check.title + (f", block {block!r}" if _several(result) else "")]
+            cells = [check.header, *([cell(value) for value in row] for row in check.rows)]
+            widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+            lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return "\n".join(line for line in lines if line is not None)
+
+
+def claim_verdict(result: Audit) -> str | None:
+    """Whether the claimed length holds, if one was claimed."""
+    if result.claimed_bits is None:
+        return None
+    claim = f"The claim of {count(result.claimed_bits)} bits"
+    margin = count(abs(result.key_bits_certified - result.claimed_bits))
+    if result.claim_holds:
+        return f"{claim} holds, with {margin} to spare."
+    return f"{claim} does not hold: it exceeds the certified length by {margin}."
+
+
+def settings(result: Audit) -> list[str]:
+    """The settings as options of the command."""
+    return [
+        f"--{name.replace('_', '-')} {value if isinstance(value, str) else f'{float(value):.15g}'}"
+        for name, value in {"analysis": result.analysis, **result.settings}.items()
+    ]
+
+
+def failure_total(result: Audit) -> str:
+    """The sum of the ledger over all blocks, as a sentence."""
+    each = f"{result.account.block_total} = {number(result.failure_per_block)}"
+    total = each + "."
+    if _several(result):
+        total = (
+            f"{each} a block, so {number(result.failure_probability)} for all "
+            f"{len(result.table.blocks):,} blocks."
+        )
+    if result.failure_probability >= 1:
+        total += " A total of 1 or more guarantees nothing."
+    return total
+
+
+def reasons(result: Audit, *, certified: bool) -> list[str]:
+    """Why keys are empty, as `in PLACE: REASON`. A published reason that repeats is left out."""
+    if certified:
+        return _grouped(result, ((key, key.why_no_certified) for key in result.keys))
+    return _grouped(
+        result, ((key, key.why_no_published) for key in result.keys if not key.why_no_certified)
+    )
+
+
+def warnings(result: Audit) -> list[str]:
+    """The warnings of all keys, as `in PLACE: WARNING`."""
+    return _grouped(result, ((key, text) for key in result.keys for text in key.warnings))
+
+
+def number(value: float | Fraction) -> str:
+    """Nine significant digits, or the whole part if that is longer and a float holds it."""
+    near = float(value)
+    if 1e8 <= abs(near) < 1e15:
+        return f"{near:,.0f}"
+    if near == 0 or 1e-3 <= abs(near) < 1e8:
+        return f"{near + 0.0:,.9g}"
+    mantissa, exponent = f"{near:.8e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+
+
+def count(value: Fraction) -> str:
+    """A whole number in full, and any other as `number` does."""
+    return f"{value.numerator:,}" if value.denominator == 1 else number(value)
+
+
+def cell(value: str | float | None) -> str:
+    """A value of a table, with a dash for none."""
+    return "–" if value is None else value if isinstance(value, str) else number(value)
+
+
+def _several(result: Audit) -> bool:
+    return len(result.table.blocks) > 1
+
+
+def _by_basis(result: Audit, lengths: Iterable[int]) -> str:
+    totals: Counter[str] = Counter()
+    for key, length in zip(result.keys, lengths, strict=True):
+        totals[key.basis] += length
+    if len(totals) == 1:
+        return f"  (basis {result.keys[0].basis})"
+    return "  (" + " + ".join(f"{basis} {total:,}" for basis, total in totals.items()) + ")"
+
+
+def _grouped(result: Audit, messages: Iterable[tuple[Key, str]]) -> list[str]:
+    keys_by_text: dict[str, list[Key]] = {}
+    for key, text in messages:
+        if text:
+            keys_by_text.setdefault(text, []).append(key)
+    lines = []
+    for text, (first, *others) in keys_by_text.items():
+        if _several(result):
+            place = f"basis {first.basis} of block {first.block!r}"
+            place += f" and {len(others):,} more" if others else ""
+        else:
+            place = "both bases" if others else f"basis {first.basis}"
+        lines.append(f"in {place}: {text}")
+    return lines
