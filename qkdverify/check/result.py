@@ -1,0 +1,116 @@
+"""What a check found."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from qkdverify.check.target import Argument, Cause, Impact, Point, Target
+
+
+class Verdict(StrEnum):
+    """The verdicts, in the order in which they apply."""
+
+    UNSAFE = "unsafe"
+    BROKEN = "broken"
+    LOOSE = "loose"
+    PASS = "pass"
+
+
+def first_that_applies(verdicts: Iterable[Verdict]) -> Verdict:
+    """The gravest of the verdicts."""
+    return min(verdicts, key=list(Verdict).index, default=Verdict.PASS)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One output at one point against its reference."""
+
+    output: str
+    value: float
+    reference: float
+    verdict: Verdict
+    error: float = 0.0
+    """Relative to the deviation or the reference. Negative means toward more key."""
+    excess: float = 0.0
+    """The size of `error` beyond what rounding explains."""
+    valid_anyway: bool = False
+    """It gives more key than the formula, but an exact calculation allows it."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What the code did at one point."""
+
+    point: Point
+    comparisons: tuple[Comparison, ...] = ()
+    problem: str = ""
+    fatal: bool = False
+    place: str = ""
+    """The row of a table that it came from."""
+
+    @property
+    def verdict(self) -> Verdict:
+        """The gravest verdict at this point."""
+        broken = [Verdict.BROKEN] if self.problem else []
+        return first_that_applies([*broken, *(item.verdict for item in self.comparisons)])
+
+
+@dataclass(frozen=True)
+class Example:
+    """One failing input."""
+
+    inputs: Mapping[str, float]
+    replay: str
+    comparison: Comparison | None = None
+    problem: str = ""
+    enclosure: str = ""
+    """The Arb ball of the reference that the value was compared with."""
+    stand_in: str = ""
+    """What the reference is, if the formula is undefined here."""
+    impact: Impact | None = None
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All the failures of one kind: one output on one side, or one way of breaking."""
+
+    verdict: Verdict
+    title: str
+    points: int
+    spans: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The least and greatest value of each argument among the failing points."""
+    simplest: Example | None = None
+    worst: Example | None = None
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """The outcome of `check` or `check_table`."""
+
+    target: Target = field(repr=False)
+    subject: str
+    findings: tuple[Finding, ...]
+    causes: tuple[Cause, ...]
+    notes: tuple[str, ...]
+    trials: tuple[Trial, ...] = field(repr=False)
+    arguments: tuple[Argument, ...] = field(repr=False)
+    """The target's arguments, with the ranges that were searched."""
+    seed: int
+    tolerance: float
+
+    @property
+    def verdict(self) -> Verdict:
+        """The first that applies of unsafe, broken, loose and pass."""
+        return first_that_applies(finding.verdict for finding in self.findings)
+
+    def holds(self, *, strict: bool = False) -> bool:
+        """Whether the code is acceptable. With `strict`, loose code is not."""
+        return self.verdict == Verdict.PASS or (self.verdict == Verdict.LOOSE and not strict)
+
+    def _repr_latex_(self) -> str:
+        failing = sum(trial.verdict != Verdict.PASS for trial in self.trials)
+        return (
+            rf"$\textbf{{{self.verdict}}}:\ {failing}\text{{ of }}{len(self.trials)}"
+            r"\text{ points outside the tolerance}$"
+        )

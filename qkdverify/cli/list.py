@@ -1,0 +1,38 @@
+"""`qkdverify list`: the targets of `check`."""
+
+import textwrap
+
+import click
+
+from qkdverify.cli.common import Exit, json_option, print_json
+
+
+@click.command("list", short_help="List what `check` can compare code with.")
+@click.argument("target", required=False)
+@json_option
+def command(target: str | None, as_json: bool) -> Exit:
+    """List the targets of `check`, or just TARGET, with signature, convention and safe side."""
+    from qkdverify.check.targets import find_target, targets
+    from qkdverify.report.check import safe_sides
+    from qkdverify.report.check_formats import target_json
+
+    listed = [find_target(target)] if target else list(targets().values())
+    if as_json:
+        print_json({"targets": [target_json(item) for item in listed]})
+        return Exit.HOLDS
+    blocks = []
+    for item in listed:
+        facts = {
+            "formula": f"{item.summary} ({item.source})",
+            "signature": item.signature,
+            "convention": item.convention,
+            "safe side": safe_sides(item),
+        }
+        lines = [
+            textwrap.fill(text, 100, initial_indent=f"  {label:<12}", subsequent_indent=" " * 14)
+            for label, text in facts.items()
+            if text
+        ]
+        blocks.append("\n".join([item.name, *lines]))
+    click.echo("\n\n".join(blocks))
+    return Exit.HOLDS

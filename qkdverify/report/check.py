@@ -1,0 +1,150 @@
+"""A check in plain words: the sentences of the terminal, of pytest, of JUnit and of the report."""
+
+import math
+from collections.abc import Sequence
+
+from qkdverify.check import CheckResult, Verdict
+from qkdverify.check.result import Example, Finding
+from qkdverify.check.target import Impact, Target, number_text
+
+MEANING = {
+    Verdict.UNSAFE: "somewhere it errs toward more key",
+    Verdict.BROKEN: "somewhere it gives no usable answer",
+    Verdict.LOOSE: "it errs, but only on the safe side",
+}
+_MOST_REGRESSIONS = 8
+
+
+def summary(result: CheckResult, regressions: Sequence[str] = ()) -> str:
+    """The whole result as text for a terminal."""
+    blocks = [
+        f"{result.verdict}: {result.subject} against {result.target.name}\n{headline(result)}"
+    ]
+    blocks += [f"Likely cause ({cause.name}): {cause.description}" for cause in result.causes]
+    blocks += [finding_text(result, finding) for finding in result.findings]
+    if regressions:
+        blocks.append(regression_text(regressions))
+    blocks += [f"Note: {note}" for note in notes(result)]
+    return "\n\n".join(blocks)
+
+
+def headline(result: CheckResult) -> str:
+    """What the verdict means, with the numbers of points."""
+    total = len(result.trials)
+    if result.verdict == Verdict.PASS:
+        tried = f"all {total:,} points" if total > 1 else "the one point"
+        return f"It is within tolerance on {tried} tried. That is evidence, not a proof."
+    tally = ", ".join(f"{n:,} {verdict}" for verdict, n in counts(result).items() if n)
+    meaning = MEANING[result.verdict].capitalize()
+    return f"{meaning}. Of {_points(total)}: {tally}." if total else f"{meaning}."
+
+
+def counts(result: CheckResult) -> dict[Verdict, int]:
+    """How many points got each verdict."""
+    verdicts = [trial.verdict for trial in result.trials]
+    return {verdict: verdicts.count(verdict) for verdict in Verdict}
+
+
+def notes(result: CheckResult) -> list[str]:
+    """The notes of this run, and the target's caveat if the verdict could reassure."""
+    caveat = result.target.caveat if result.holds() else ""
+    return [*result.notes, *filter(None, [caveat])]
+
+
+def finding_text(result: CheckResult, finding: Finding) -> str:
+    """One finding with its examples."""
+    lines = [f"{finding.verdict}: {finding_title(finding)}"]
+    if where := spans(result, finding):
+        lines.append(f"  where     {where}")
+    for label, example in examples(finding):
+        place = f" ({example.place})" if example.place else ""
+        lines.append(f"  {label:<9} {inputs_text(example)}{place}")
+        lines += [f"            {line}" for line in outcome(result.target, example)]
+        if example is finding.simplest:
+            lines.append(f"  replay    {example.replay}")
+    return "\n".join(lines)
+
+
+def finding_title(finding: Finding) -> str:
+    """What went wrong, and how often."""
+    title = finding.title if finding.verdict != Verdict.BROKEN else f"it {finding.title}"
+    return f"{title} at {_points(finding.points)}" if finding.simplest else title
+
+
+def examples(finding: Finding) -> list[tuple[str, Example]]:
+    """The examples that the finding has, with their labels."""
+    both = [("simplest", finding.simplest), ("worst", finding.worst)]
+    return [(label, example) for label, example in both if example]
+
+
+def spans(result: CheckResult, finding: Finding) -> str:
+    """The ranges in which the failures lie."""
+    target = result.target
+    shown = (target.axis, target.epsilon_name) if target.whole_run else target.names
+    if finding.points < 2:
+        return ""
+    return ", ".join(
+        f"{name} {span_text(*span)}" for name, span in finding.spans.items() if name in shown
+    )
+
+
+def span_text(low: float, high: float) -> str:
+    """A range of an argument."""
+    ends = [number_text(float(f"{end:.4g}")) for end in (low, high)]
+    return f"= {number_text(low)}" if low == high else f"from {ends[0]} to {ends[1]}"
+
+
+def inputs_text(example: Example) -> str:
+    """The input of an example."""
+    return ", ".join(f"{name} = {number_text(value)}" for name, value in example.inputs.items())
+
+
+def outcome(target: Target, example: Example) -> list[str]:
+    """What the code gave there, what is right, and what the difference costs."""
+    item = example.comparison
+    if item is None:
+        return [f"It {example.problem.rstrip('.')}."]
+    right = example.stand_in or "the reference"
+    digits = 7
+    while digits < 17 and f"{item.value:.{digits - 2}g}" == f"{item.reference:.{digits - 2}g}":
+        digits += 1
+    lines = [f"It gave {item.value:.{digits}g}; {right} is {item.reference:.{digits}g}."]
+    centre = next(output.centre for output in target.outputs if output.name == item.output)
+    if centre and example.inputs[centre] and math.isfinite(item.value):
+        given, wanted = (value - example.inputs[centre] for value in (item.value, item.reference))
+        lines.append(f"That is a deviation of {given:+.7g} in place of {wanted:+.7g}.")
+    if example.impact:
+        lines.append(impact_text(example.impact))
+    return lines
+
+
+def impact_text(impact: Impact) -> str:
+    """The cost of an unsafe value."""
+    if impact.bits_overstated is not None:
+        return f"The key is overstated by {impact.bits_overstated:,.{_places(impact)}f} bits."
+    achieved, promised = impact.achieved_epsilon or 0.0, impact.promised_epsilon or 0.0
+    size = f"{achieved:.3g}" if achieved else "below 1e-300"
+    relation = "against a promised" if achieved > promised else "still within the promised"
+    return f"It fails with probability {size} ({impact.model}), {relation} {promised:.3g}."
+
+
+def regression_text(regressions: Sequence[str]) -> str:
+    """Where accuracy has worsened."""
+    lines = list(regressions[:_MOST_REGRESSIONS])
+    if len(regressions) > len(lines):
+        lines.append(f"and {len(regressions) - len(lines)} more")
+    return "\n  ".join(["Worse than the baseline:", *lines])
+
+
+def safe_sides(target: Target) -> str:
+    """Which way each output may err."""
+    words = {"lower": "may be too low", "higher": "may be too high", "neither": "has no safe side"}
+    return "; ".join(f"{output.name} {words[output.safe]}" for output in target.outputs)
+
+
+def _places(impact: Impact) -> int:
+    return 0 if (impact.bits_overstated or 0) >= 100 else 2
+
+
+def _points(number: int) -> str:
+    return f"{number:,} point{'s' * (number != 1)}"
