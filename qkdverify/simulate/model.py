@@ -48,7 +48,8 @@ class Balance(NamedTuple):
 
 def transmittance(system: System, decibels: ArrayLike) -> Floats:
     """η, through a fibre of that loss and the detector."""
-    return system.detector_efficiency * np.power(10.0, -np.asarray(decibels, dtype=float) / 10)
+    fibre: Floats = 10.0 ** (-np.asarray(decibels, dtype=float) / 10)
+    return system.detector_efficiency * fibre
 
 
 def expected_counts(

@@ -99,7 +99,9 @@ class Optimiser:
             reach = self.reach(np.array([self._system.pulses]))
             points[values < 1] = reach.points[0]
             rows = rows[(values >= 1) | (decibels <= reach.decibels[0])]
-        points[rows] = self._maximise(lambda some, at: merit(rows[some], at), points[rows])
+        points[rows] = self._maximise(
+            lambda some, at: merit(rows[some], at), points[rows], globally=self._has_peaks
+        )
         return points
 
     def reach(self, pulses: Floats) -> Reach:
@@ -112,25 +114,28 @@ class Optimiser:
 
         seeds = np.tile(self._seeds, (len(rows), 1, 1))
         points, _ = best_of(seeds, margin(rows, seeds))
-        for _ in range(_REACH_ROUNDS):
-            points[rows] = self._maximise(margin, points[rows])
-            before = decibels[rows]
-            decibels[rows] = self._last_key(points[rows], before, pulses[rows])
-            rows = rows[decibels[rows] > before + _DECIBEL_TOLERANCE]
-            if not rows.size:
-                break
+        # The global search is the costly one, so it starts where the local one ends.
+        for globally in (False, True) if self._has_peaks else (False,):
+            rows = np.arange(len(pulses))
+            for _ in range(_REACH_ROUNDS):
+                points[rows] = self._maximise(margin, points[rows], globally=globally)
+                before = decibels[rows]
+                decibels[rows] = self._last_key(points[rows], before, pulses[rows])
+                rows = rows[decibels[rows] > before + _DECIBEL_TOLERANCE]
+                if not rows.size:
+                    break
         has_key = self.balance(points, decibels, pulses).margin >= 1
         return Reach(np.where(has_key, decibels, -1.0), points)
 
-    def _maximise(self, objective: Objective, starts: Floats) -> Floats:
+    def _maximise(self, objective: Objective, starts: Floats, *, globally: bool) -> Floats:
         if not starts.size:
             return starts
-        if self._has_peaks:
-            population = np.tile(self._seeds[:_SEEDS], (len(starts), 1, 1))
-            rival, _ = evolve(objective, population)
-            both = np.stack([climb(objective, starts)[0], climb(objective, rival)[0]], axis=1)
-            return best_of(both, objective(np.arange(len(starts)), both))[0]
-        return climb(objective, starts)[0]
+        nearest, _ = climb(objective, starts)
+        if not globally:
+            return nearest
+        rival, _ = evolve(objective, np.tile(self._seeds[:_SEEDS], (len(starts), 1, 1)))
+        both = np.stack([nearest, climb(objective, rival)[0]], axis=1)
+        return best_of(both, objective(np.arange(len(starts)), both))[0]
 
     def _last_key(self, points: Floats, decibels: Floats, pulses: Floats) -> Floats:
         """The greatest loss, from `decibels` on, at which these very settings give a key."""

@@ -77,10 +77,10 @@ def rate_curve(
 ) -> RateCurve:
     """The key rate at each distance in km, with the open settings optimised at each."""
     optimiser = Optimiser(system, settings, method)
-    kilometres = _checked_distances(distances)
+    kilometres = checked_distances(distances)
     points: list[RatePoint] = []
     for start in range(0, len(kilometres), _BATCH):
-        progress(start, len(kilometres), f"{kilometres[start]:g} km")
+        progress(start, len(kilometres), f"key rates, {method}")
         batch = kilometres[start : start + _BATCH]
         points += _points(optimiser, system, batch, optimiser.best(batch * system.loss))
     return RateCurve(system=system, settings=settings, method=method, points=tuple(points))
@@ -111,10 +111,18 @@ def maximum_distance(
     return _points(optimiser, system, decibels / system.loss * (1 - 1e-12), points)[0]
 
 
+def maximum_distances(pulses: Iterable[float], *, method: Method = "chernoff") -> Floats:
+    """Table II's maximum distance in km for each number of pulses; NaN where there is no key."""
+    decibels, _ = Optimiser(TABLE_II, OPTIMISED, method).reach(np.fromiter(pulses, float))
+    return np.where(decibels < 0, np.nan, decibels / TABLE_II.loss)
+
+
 def count_table(curve: RateCurve) -> CountTable:
     """The expected counts, rounded to whole numbers, with a block for each distance."""
     if curve.method == "infinite-decoy":
         raise DomainError("the method infinite-decoy has no decoy counts to write")
+    if not curve.points:
+        raise DomainError("a count table needs at least one distance")
     unique = {point.distance: point for point in curve.points}
     return CountTable(tuple(_block(curve.system, point) for point in unique.values()))
 
@@ -139,7 +147,8 @@ def _block(system: System, point: RatePoint) -> Block:
     return Block(f"{point.distance!r} km".replace(".0 ", " "), *bases)
 
 
-def _checked_distances(distances: Iterable[float]) -> Floats:
+def checked_distances(distances: Iterable[float]) -> Floats:
+    """The distances as an array, once each is in range and there are not too many."""
     if not isinstance(distances, Iterable):
         raise DomainError("distances must be a sequence; key_rate takes a single one")
     kilometres: list[float] = []

@@ -1,5 +1,6 @@
 """What a simulation is given: the apparatus, and the choices that Alice and Bob make."""
 
+import math
 from dataclasses import asdict, dataclass
 from numbers import Real
 
@@ -22,6 +23,14 @@ _RANGES: dict[str, tuple[float, float]] = {
     "weak_probability": _SHARE,
     "z_probability": _SHARE,
     "distance": (0, 1e6),
+    # An exact sum visits about 80·√mean counts.
+    "mean": (0, 1e8),
+    "errors": (1, 1e8),
+    "trials": (1, MAX_COUNT),
+    "tested": (1, 1e15),
+    "kept": (1, 1e15),
+    "runs": (1, 1e7),
+    "seed": (0, MAX_COUNT),
 }
 
 
@@ -75,10 +84,25 @@ def in_range(name: str, value: object) -> float:
     low, high = _RANGES[name]
     if isinstance(value, bool) or not isinstance(value, Real):
         raise DomainError(f"{name} must be a number, but is {value!r}")
-    if not (value <= high and low <= float(max(value, -1))):  # type: ignore[type-var]
-        raise DomainError(f"{name} must lie between {low:g} and {high:g}, but is {value}")
-    return float(value)
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not low <= number <= high:
+        raise DomainError(f"{name} must lie between {low:g} and {high:g}, but is {number:g}")
+    return number
+
+
+def whole_in_range(name: str, value: float) -> int:
+    """`in_range` for a count, which may be written as a float such as 1e6."""
+    if not in_range(name, value).is_integer():
+        raise DomainError(f"{name} must be a whole number, but is {value}")
+    return int(value)
 
 
 TABLE_II = System()
 OPTIMISED = Settings()
+TABLE_III = Settings(
+    weak_intensity=0.126, signal_intensity=0.370, weak_probability=0.250, signal_probability=0.650
+)
+TABLE_III_DISTANCE = 100.0

@@ -1,0 +1,109 @@
+"""`qkdverify simulate`: key rates on the paper's channel model."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from qkdverify.cli.common import Exit, json_option, print_json, progress_display
+from qkdverify.errors import InputError
+from qkdverify.simulate import METHODS, Settings, System, simulate
+from qkdverify.simulate.job import distance_range
+from qkdverify.simulate.model import Method
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_HELP = {
+    "detector_efficiency": "Bob's efficiency η_d, as a fraction.",
+    "background": "The chance Y₀ of a click without light.",
+    "ec_inefficiency": "The inefficiency f of error correction.",
+    "misalignment": "The error rate e_d of the optics, as a fraction.",
+    "loss": "The fibre's loss in dB/km.",
+    "epsilon": "The failure probability of one step.",
+    "pulses": "The pulses N that Alice sends.",
+    "signal_intensity": "μ.",
+    "weak_intensity": "ν.",
+    "signal_probability": "The chance of sending a signal state.",
+    "weak_probability": "The chance of sending a weak state.",
+    "z_probability": "The chance that a side chooses the Z basis.",
+}
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _parameter_options(function: Command) -> Command:
+    for name, default in reversed((asdict(System()) | asdict(Settings())).items()):
+        shown = "optimised" if default is None else f"{default:g}"
+        help_text = f"{_HELP[name]}  [default: {shown}]"
+        option = click.option(f"--{name.replace('_', '-')}", type=float, help=help_text)
+        function = option(function)
+    return function
+
+
+@click.command("simulate")
+@click.option(
+    "--distance", "distances", type=float, multiple=True, metavar="KM", help="May be repeated."
+)
+@click.option(
+    "--range", "span", type=float, nargs=3, metavar="FROM TO STEP", help="Distances in km."
+)
+@click.option("--max-distance", is_flag=True, help="Find the furthest distance with a key.")
+@click.option(
+    "--method",
+    "methods",
+    type=click.Choice(METHODS, case_sensitive=False),
+    multiple=True,
+    help="Repeat it to compare methods.  [default: chernoff]",
+)
+@_parameter_options
+@click.option("--optimise-bias", "--optimize-bias", is_flag=True, help="Optimise --z-probability.")
+@click.option("--csv", "csv_path", type=_FILE, help="Write the rates and settings as CSV.")
+@click.option("--plot", "plot_path", type=_FILE, help="Write a plot of the rates as PNG.")
+@click.option("--counts", "counts_path", type=_FILE, help="Write a CSV count table for `audit`.")
+@json_option
+def command(
+    distances: tuple[float, ...],
+    span: tuple[float, float, float] | None,
+    max_distance: bool,
+    methods: tuple[Method, ...],
+    optimise_bias: bool,
+    csv_path: Path | None,
+    plot_path: Path | None,
+    counts_path: Path | None,
+    as_json: bool,
+    **parameters: float | None,
+) -> Exit:
+    """Simulate key rates on the paper's channel model.
+
+    The defaults are Table II of Zhang et al. Without a distance, the rates run from 0 to the
+    maximum distance. They are the paper's procedure on expected counts and are not certified:
+    write --counts and run `qkdverify audit` for that.
+    """
+    from qkdverify.report import simulate as report
+
+    given: dict[str, Any] = {name: value for name, value in parameters.items() if value is not None}
+    system = System(**{name: given.pop(name) for name in asdict(System()) if name in given})
+    if optimise_bias:
+        if "z_probability" in given:
+            raise InputError("give --z-probability or --optimise-bias, not both")
+        given["z_probability"] = None
+    chosen = [*distances, *(distance_range(*span) if span else ())]
+    paths = report.Paths(csv=csv_path, plot=plot_path, counts=counts_path)
+    with progress_display(quiet_start=True) as progress:
+        result = simulate(
+            chosen if chosen or max_distance else None,
+            system=system,
+            settings=Settings(**given),
+            methods=methods or ("chernoff",),
+            find_maximum=max_distance,
+            progress=progress,
+        )
+    written = report.write(result, paths)
+    if as_json:
+        print_json(report.as_json(result) | {"files": [str(path) for path in written]})
+    else:
+        click.echo(report.summary(result))
+        for path in written:
+            click.echo(f"Wrote {path}")
+    return Exit.HOLDS

@@ -1,0 +1,77 @@
+"""What `qkdverify simulate` does: curves and maximum distances for several methods."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from qkdverify.errors import DomainError, LimitError
+from qkdverify.progress import Progress, silent
+from qkdverify.simulate.model import Method
+from qkdverify.simulate.rates import (
+    MAX_DISTANCES,
+    RateCurve,
+    RatePoint,
+    checked_distances,
+    maximum_distance,
+    rate_curve,
+)
+from qkdverify.simulate.system import OPTIMISED, TABLE_II, Settings, System, in_range
+
+_MOST_DEFAULT_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A curve for each method and, if asked for, its furthest point: `None` for no key at all."""
+
+    curves: tuple[RateCurve, ...]
+    furthest: Mapping[Method, RatePoint | None]
+
+    def _repr_latex_(self) -> str:
+        return "; ".join(f"{curve.method}: {curve._repr_latex_()}" for curve in self.curves)
+
+
+def simulate(
+    distances: Iterable[float] | None = None,
+    *,
+    system: System = TABLE_II,
+    settings: Settings = OPTIMISED,
+    methods: Sequence[Method] = ("chernoff",),
+    find_maximum: bool = False,
+    progress: Progress = silent,
+) -> Simulation:
+    """Compare methods. Without `distances`, they run in round steps to the maximum distance."""
+    if isinstance(methods, str) or not methods:
+        raise DomainError('methods must be a list of at least one name, such as ["chernoff"]')
+    methods = list(dict.fromkeys(methods))
+    kilometres = [] if distances is None else checked_distances(distances).tolist()
+    furthest = {}
+    if find_maximum or distances is None:
+        for done, method in enumerate(methods):
+            progress(done, len(methods), f"maximum distance, {method}")
+            furthest[method] = maximum_distance(system=system, settings=settings, method=method)
+    if distances is None:
+        kilometres = _round_steps(max(p.distance if p else 0.0 for p in furthest.values()))
+    curves = tuple(
+        rate_curve(kilometres, system=system, settings=settings, method=method, progress=progress)
+        for method in methods
+    )
+    return Simulation(curves, furthest)
+
+
+def distance_range(start: float, stop: float, step: float) -> list[float]:
+    """From `start` to `stop`, both included, in decimal steps: 0.1 three times is 0.3."""
+    first, last = (Fraction(str(in_range("distance", end))) for end in (start, stop))
+    if not 0 < step < math.inf or last < first:
+        raise DomainError("a range needs FROM ≤ TO and a finite STEP above 0")
+    stride = Fraction(str(step))
+    count = (last - first) // stride + 1
+    if count > MAX_DISTANCES:
+        raise LimitError(f"a curve has at most {MAX_DISTANCES:,} distances")
+    return [float(first + index * stride) for index in range(count)]
+
+
+def _round_steps(stop: float) -> list[float]:
+    steps = (float(f"{digit}e{power}") for power in range(-3, 10) for digit in (1, 2, 5))
+    return distance_range(0, stop, next(s for s in steps if stop <= s * _MOST_DEFAULT_STEPS))

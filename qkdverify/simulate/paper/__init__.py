@@ -1,0 +1,1 @@
+"""The tables, figures and stated numbers of Zhang et al., computed afresh."""
