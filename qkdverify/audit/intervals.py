@@ -9,10 +9,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from qkdverify.audit.rounding import above, below
+from qkdverify.audit.rounding import ZERO, above, below
 from qkdverify.exact.tails_inverse import poisson_mean_lower, poisson_mean_upper
 from qkdverify.formulas import Formula
 from qkdverify.formulas import zhang2017 as zhang
+
+_TINY_COUNT = Fraction(1, 10**20)
 
 Bound = Callable[[Fraction, Fraction, Fraction], Fraction]
 
@@ -31,7 +33,17 @@ def _of_count(lower: Formula, upper: Formula) -> Interval:
     )
 
 
-CHERNOFF = _of_count(zhang.mean_lower, zhang.mean_upper)
+def _chernoff_lower(count: Fraction, _: Fraction, epsilon: Fraction) -> Fraction:
+    # Of a small fraction of a count this is about exp(-β/count), too long to write out exactly.
+    return below(zhang.mean_lower, count, epsilon) if 100 * count >= 1 else ZERO
+
+
+def _chernoff_upper(count: Fraction, _: Fraction, epsilon: Fraction) -> Fraction:
+    # δ^U is within count/β of 1, which takes ever more digits to resolve.
+    return above(zhang.mean_upper, max(count, _TINY_COUNT) if count else ZERO, epsilon)
+
+
+CHERNOFF = Interval(_chernoff_lower, _chernoff_upper)
 _CLOSED_FORM = _of_count(zhang.closed_lower, zhang.closed_upper)
 
 

@@ -30,7 +30,7 @@ class Distribution(ABC):
     """A log-concave law on the integers from `first` to `last`.
 
     A tail of up to `max_terms` significant terms is summed, to about 18 digits. A longer one is
-    crossed in strides, which takes milliseconds at any size and encloses it to about 0.1%.
+    crossed in strides, which takes milliseconds at any size and encloses it within 0.5%.
     """
 
     first: int

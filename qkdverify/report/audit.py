@@ -25,6 +25,10 @@ from qkdverify.tables.counts import Range
 _BLOCKS_IN_FULL = 3
 _KEYS_LISTED = 40
 _KEYS_FILE = "audit-keys.csv"
+_RELATIVE = (
+    "The table has no pulse counts, so any yield below is multiplied by the unknown number of "
+    "pulses. The key length does not depend on that number."
+)
 
 
 def audit_files(result: Audit) -> dict[str, str]:
@@ -111,12 +115,12 @@ def _costs(keys: Sequence[Key]) -> list[str]:
     sifted = sum((key.sifted_bits for key in keys), Fraction(0))
 
     def row(label: str, published: Fraction | int, certified: Fraction | int) -> list[str]:
-        share = f"{float(certified / sifted):.2%}".replace("-", "−") if sifted else "–"
-        return [label, _bits(published), _bits(certified), share]
+        share = _fixed(100 * certified / sifted, 2) + "%" if sifted else "–"
+        return [label, _fixed(published, 1), _fixed(certified, 1), share]
 
     return [
         "## What each step costs",
-        "In bits" + (f", summed over all {len(keys):,} keys." if len(keys) > 1 else "."),
+        "In bits" + (f", summed over the {len(keys):,} keys." if len(keys) > 1 else "."),
         md.table(
             ["Step", "Published", "Certified", "Of the sifted bits"],
             [
@@ -136,9 +140,11 @@ def _costs(keys: Sequence[Key]) -> list[str]:
     ]
 
 
-def _bits(value: Fraction | int) -> str:
-    tenths = round(value * 10)
-    return f"{'−' if tenths < 0 else ''}{abs(tenths) // 10:,}.{abs(tenths) % 10}"
+def _fixed(value: Fraction | int, decimals: int) -> str:
+    """Rounded exactly, since a float cannot hold 1e18 bits to a tenth."""
+    units = round(value * 10**decimals)
+    whole, rest = divmod(abs(units), 10**decimals)
+    return f"{'−' if units < 0 else ''}{whole:,}.{rest:0{decimals}}"
 
 
 def _ledger(result: Audit) -> list[str]:
@@ -155,7 +161,7 @@ def _ledger(result: Audit) -> list[str]:
         )
     return [
         "## The ε ledger",
-        "The certified length stands unless one of these happens.",
+        "Under the assumptions below, the certified length fails only in these ways.",
         md.table(["Event", "Share", "Probability at most"], rows, "lrr"),
     ]
 
@@ -178,6 +184,7 @@ def _block(result: Audit, block: Block) -> list[str]:
         f"## Block {md.text(block.name)}" if len(result.table.blocks) > 1 else "## The bounds",
         "### Counts",
         _counts(block, relative=result.table.sent_is_relative),
+        _RELATIVE if result.table.sent_is_relative else "",
     ]
     for key in (key for key in result.keys if key.block == block.name):
         rows = [

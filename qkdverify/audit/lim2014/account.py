@@ -72,6 +72,7 @@ def quantities(basis: str, interval: str) -> tuple[Quantity, ...]:
 def account(epsilon_sec: Fraction, epsilon_cor: Fraction, interval: str) -> Account:
     """The paper's 21 equal shares of ε_sec, and ε_cor."""
     exact = interval == "exact"
+    bounds = "exact Poisson tails" if exact else "Hoeffding's inequality"
     shares = {
         "One of five bounds on mean detections in the key basis fails": 5,
         "One of five bounds on mean detections in the test basis fails": 5,
@@ -86,7 +87,7 @@ def account(epsilon_sec: Fraction, epsilon_cor: Fraction, interval: str) -> Acco
             "needed at many, where the certified key is the longer."
         ),
         certified_method=(
-            f"Eqs. 1 to 4 with {'exact Poisson tails' if exact else 'Hoeffding’s inequality'} and "
+            f"Eqs. 1 to 4 with {bounds} and "
             "the exact hypergeometric tail, enclosed in Arb and rounded toward less key."
         ),
         ledger=(
