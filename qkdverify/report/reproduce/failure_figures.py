@@ -22,7 +22,7 @@ INTERVALS = {
     "limit": ("Large-count limit, Eq. A9", ORANGE, "--"),
     "exact": ("Exact Poisson interval", GREEN, "-"),
     "chernoff": ("Chernoff, Eq. 29", BLUE, "-"),
-    "closed-form": ("Closed form, Eq. 30 above 6β", PURPLE, "-"),
+    "closed-form": ("Closed form, Eq. 30 above 6β", PURPLE, "--"),
     "yin": ("Yin et al., count to mean", SKY, "-"),
     "chernoff-hoeffding": ("Chernoff+Hoeffding, Appendix D", RED, "-"),
     "hoeffding": ("Hoeffding", GREY, "-"),
@@ -59,15 +59,17 @@ def _intervals(data: Dataset) -> bytes:
 
 
 def _sampling(data: Dataset) -> bytes:
-    figure, panels = new_figure(3, width=11.5, height=4.4)
+    figure, panels = new_figure(3, width=10, height=4.2)
     captions = {
         "tested": (f"Equal samples, {ERROR_RATE:.0%} errors", "Bits tested"),
         "errors": (f"{SMALL_TEST:,} tested, {LARGE_KEY:,} kept", "Errors in all"),
-        "promised": ("The samples of Table III's point", _PROMISE),
+        "promised": ("Table III's samples", _PROMISE),
     }
     for panel, (sweep, (title, label)) in zip(panels, captions.items(), strict=True):
         _panel(panel, data, sweep, SAMPLING, floor=1e-22)
-        panel.set(title=title, xlabel=label)
+        panel.set_xlabel(label)
+        panel.set_title(title, fontsize="medium")
+    panels[0].set_ylim(1e-18, 1e-6)
     return _with_legend(figure, panels[-1])
 
 

@@ -49,6 +49,8 @@ def page(result: Reproduction) -> str:
         "Data: [sampling-failures.csv](sampling-failures.csv).",
         _worst(result.datasets["sampling-failures"], SAMPLING, _sampling_case),
         _at_table_iii(result.datasets["sampling-failures"]),
+        "γ is at its worst when the test shows no error or few. These sums feed it the true error "
+        "count, where a whole analysis feeds it an upper bound, so they measure this step alone.",
         *_monte_carlo(result.monte_carlo),
     )
 

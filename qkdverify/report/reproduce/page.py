@@ -46,7 +46,7 @@ def page(result: Reproduction) -> str:
             2,
             "small counts",
             "At ε = 1e-10. The Gaussian lower bound is left negative where its formula makes it "
-            "so. The second panel is ours: Eq. 29 has the tighter lower bound where it is above 0.",
+            "so. The second panel is ours: where its curve is above 0, Eq. 29 is the tighter.",
         ),
         *_figure(
             3,
@@ -81,13 +81,25 @@ def score(comparisons: Sequence[Comparison]) -> str:
 
 
 def _comparisons(rows: Sequence[Comparison]) -> str:
-    def note(row: Comparison) -> str:
-        return "[See below](#table-i)." if row.where == "Table I" else md.text(row.note)
+    """A table, and under it the notes, which are too long for a cell."""
+    cells = []
+    notes: list[str] = []
+    for row in rows:
+        what = md.text(row.what)
+        if row.where == "Table I":
+            what += " ([see below](#table-i))"
+        elif row.note:
+            notes.append(f"{len(notes) + 1}. {md.text(row.note)}")
+            what += f" (note {len(notes)})"
+        paper, ours = (md.text(_with_minus(value)) for value in (row.paper, row.ours))
+        cells.append((row.where, what, paper, ours, row.rule))
+    table = md.table(("Where", "What", "The paper", "Ours", "Rule"), cells)
+    return md.document(table, "\n".join(notes))
 
-    return md.table(
-        ("Where", "What", "The paper", "Ours", "Rule", "Note"),
-        [(*map(md.text, (r.where, r.what, r.paper, r.ours, r.rule)), note(r)) for r in rows],
-    )
+
+def _with_minus(number: str) -> str:
+    """A line may break at a hyphen, but not at a minus sign."""
+    return number.replace("-", "−")
 
 
 def _figure(number: int, title: str, text: str) -> tuple[str, ...]:
@@ -104,16 +116,16 @@ def _key_rates(data: Dataset) -> tuple[str, ...]:
     for name in dict.fromkeys(map(str, data.columns["curve"])):
         curve = data.where("curve", name)
         rates = [curve.where("distance", km)["rate"][0] for km in (0, 50, TABLE_III_DISTANCE)]
-        last = curve["distance"][curve["rate"] > 0].max()
-        rows.append((CURVE_NAMES[name], *map(scientific, rates), f"{last:.1f}"))
+        cells = [_with_minus(scientific(rate)) for rate in rates]
+        rows.append((CURVE_NAMES[name], *cells, f"{curve['distance'].max():.1f}"))
     return (
         *_figure(
             4,
             "key rate",
             "At N = 1e10, with each method's settings optimised at each distance. The certified "
-            "curves are ours. They keep the settings and the distances of the paper's method, "
+            "curves are ours. They keep the settings that are best for the paper's method, "
             "round its counts to whole numbers, and give what `audit` certifies for them, without "
-            "and with `--interval exact`. Their own best settings would reach a little further.",
+            "and with `--interval exact`. Settings of their own could only add key.",
         ),
         md.table(
             ("Rate in bits a pulse", "0 km", "50 km", "100 km", "Last point with a key (km)"),

@@ -92,17 +92,16 @@ def _fixed_deviation(data: Dataset, table: Dataset) -> bytes:
     limits = 10 ** table["chernoff_paper"]
     panel.plot(np.full(len(limits), observed[-1]), limits, **_STAR, color="black")
     panel.set(xlabel="Observed count χ", ylabel="Failure probability ε, by Eq. A6")
-    _legend(panel, "The paper's Table I, χ → ∞", loc="lower left")
+    _legend(panel, "Table I, χ → ∞", loc="lower left")
     return png(figure)
 
 
 def _rates(data: Dataset) -> bytes:
-    figure, (rates, ratios) = new_figure(2, width=10.5, height=4.6)
+    figure, (rates, ratios) = new_figure(2, width=9.5, height=4.6)
     paper = data.where("curve", "chernoff")
     for name in _LINES:
         curve = data.where("curve", name)
-        has_key = curve["rate"] > 0
-        rates.semilogy(curve["distance"][has_key], curve["rate"][has_key], **_style(name))
+        rates.semilogy(curve["distance"], curve["rate"], **_style(name))
         if name != "infinite-decoy":
             shared, mine, theirs = np.intersect1d(
                 curve["distance"], paper["distance"], return_indices=True

@@ -22,7 +22,7 @@ from qkdverify.simulate.system import TABLE_II, TABLE_III, TABLE_III_DISTANCE
 FINITE_METHODS: tuple[Method, ...] = ("gaussian", "chernoff", "chernoff-hoeffding")
 # Each certified curve, and the `interval` of `audit` that gives it.
 CERTIFIED = {"certified": "chernoff", "certified-exact": "exact"}
-_STEP = 2.0
+_STEP = 2.5
 
 
 def table3() -> Dataset:
@@ -42,14 +42,19 @@ def table3() -> Dataset:
 def figure4() -> Dataset:
     """Each method's optimised rate against distance, and two certified curves."""
     methods: tuple[Method, ...] = ("infinite-decoy", *FINITE_METHODS, "closed-form")
-    curves = {method: rate_curve(_distances(method), method=method) for method in methods}
-    named: dict[str, RateCurve] = {method: curves[method] for method in methods}
-    named |= {name: certify(curves["chernoff"], interval) for name, interval in CERTIFIED.items()}
+    named: dict[str, RateCurve] = {m: rate_curve(_distances(m), method=m) for m in methods}
+    # Certifying is slow, so it takes longer steps, and goes on past the paper's last point.
+    paper = named["chernoff"].distances.tolist()
+    beyond = [round(paper[-1] + step / 5, 1) for step in range(1, 13)]
+    kept = [km for km in paper if km % (2 * _STEP) == 0 or km > TABLE_III_DISTANCE]
+    curve = rate_curve(kept + beyond)
+    named |= {name: certify(curve, interval) for name, interval in CERTIFIED.items()}
     columns = ("distance", "rate", "key_bits", *SYMBOLS)
     return Dataset.of_rows(
         {"curve": name, **{column: getattr(point, column) for column in columns}}
         for name, curve in named.items()
         for point in curve.points
+        if point.key_bits
     )
 
 
@@ -79,4 +84,4 @@ def _distances(method: Method) -> Iterable[float]:
     furthest = maximum_distance(system=TABLE_II, method=method)
     tenths = int(furthest.distance * 10) if furthest else 0
     even = np.arange(0, tenths / 10, _STEP)
-    return sorted({*even.tolist(), *((tenths - back) / 10 for back in (0, 1, 2, 3, 5, 8, 12, 20))})
+    return sorted({*even.tolist(), *((tenths - back) / 10 for back in (0, 1, 2, 4, 8, 14, 22))})

@@ -219,7 +219,7 @@ def _costs() -> Iterator[Comparison]:
         where="Appendix B",
         what="Key at Table III's point once an exact tail replaces Eq. B2",
         paper=f"{published:,} bits by its procedure",
-        ours=f"{certified:,} bits, {1 - certified / published:.1%} less",
+        ours=f"{certified:,} bits, {1 - certified / published:.2%} less",
         agrees=certified == published,
         rule="digits",
         note="The paper prints no such figure. Both are computed here from the same whole counts, "
