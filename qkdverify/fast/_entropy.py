@@ -42,4 +42,6 @@ def deviance(value: Floats, centre: Floats, difference: Floats) -> Floats:
     near = square < 1 / 25
     if near.all():
         return series
-    return np.where(near, series, value * np.log(np.maximum(value / centre, TINY)) - difference)
+    # The floor keeps the logarithm finite where the value that multiplies it is 0.
+    logarithm = np.log1p(np.maximum(difference / centre, 2.0**-53 - 1))
+    return np.where(near, series, value * logarithm - difference)

@@ -60,7 +60,7 @@ class BasisBounds:
     leakage: Floats
     """K_ec, Eq. 18."""
     key: Floats
-    """Eq. 18, neither floored nor clipped: it is negative where there is no key."""
+    """Eq. 18 with M₁^{sL} held between 0 and the signal detections; not floored, and signed."""
 
 
 class _Singles(NamedTuple):
@@ -199,5 +199,7 @@ def _key(
         theta = deviation(rate[usable], tested[usable], kept[usable], epsilon[usable])
         phase_error[usable] = np.minimum(rate[usable] + theta, 0.5)
     leaked = disclosed(basis.detected[0], basis.errors[0], inefficiency)
-    key = np.maximum(own.signal_singles, 0) * (1 - entropy(phase_error)) - leaked
+    # Counts that do not fit the model can imply more single photons than there were detections.
+    private = np.minimum(np.maximum(own.signal_singles, 0), basis.detected[0])
+    key = private * (1 - entropy(phase_error)) - leaked
     return [*own, phase_error, leaked, key]

@@ -111,7 +111,7 @@ def _zhang(
         if method != "asymptotic" and 0 < rate < _HALF and kept > 0:
             phase = min(rate + sampling_deviation(exact, rate, tested, kept, epsilon).value, _HALF)
         leaked = decoy.leakage(exact, basis.detected[0], basis.errors[0], inefficiency)
-        key = exact(zhang.key_length, kept, phase, leaked)
+        key = exact(zhang.key_length, min(kept, basis.detected[0]), phase, leaked)
         results += [*relative(*own, phase, leaked), Expected(key, kept + leaked)]
     return [Expected(value, scale * (first + second)) for value, scale in results]
 
@@ -175,7 +175,7 @@ _ZHANG: dict[str, Any] = {
 _LIM: dict[str, Any] = {
     "axes": _RUN | {"faintest": Axis(1e-5, 2e-4, 0.05, (0,))},
     "arguments": _lim_run,
-    "draws": 20,
+    "draws": 25,
 }
 CASES = (
     Case(

@@ -94,6 +94,12 @@ def test_a_noiseless_run_still_pays_for_phase_errors():
     assert 0 < bounds.key < bounds.signal_singles
 
 
+def test_no_key_is_longer_than_the_sifted_key():
+    run = dataclasses.replace(FAR, detected=(217663, 200000, 0), errors=(0, 0, 0))
+    bounds, _ = fast.key_bounds(run, run, **ZHANG)
+    assert 0 < bounds.key < 217663 < bounds.signal_singles
+
+
 def test_lim_gives_no_key_without_a_test_sample():
     assert fast.lim_key_length(Z, scaled(X, np.array([0, 1e-7])), **LIM).tolist() == [0, 0]
 
