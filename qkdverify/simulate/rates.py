@@ -124,16 +124,15 @@ def count_table(curve: RateCurve) -> CountTable:
     if not curve.points:
         raise DomainError("a count table needs at least one distance")
     unique = {point.distance: point for point in curve.points}
-    return CountTable(tuple(_block(curve.system, point) for point in unique.values()))
+    return CountTable(tuple(_block(curve, point) for point in unique.values()))
 
 
-def _block(system: System, point: RatePoint) -> Block:
+def _block(curve: RateCurve, point: RatePoint) -> Block:
+    system, values = curve.system, {name: getattr(point, name) for name in Choices._fields}
     # Six digits make a readable table, and the counts follow from the intensities as written.
-    choices = Choices(*(np.asarray(getattr(point, name)) for name in Choices._fields))
-    choices = choices._replace(
-        signal_intensity=np.asarray(float(f"{point.signal_intensity:.6g}")),
-        weak_intensity=np.asarray(float(f"{point.weak_intensity:.6g}")),
-    )
+    for name in ("signal_intensity", "weak_intensity"):
+        values[name] = getattr(curve.settings, name) or float(f"{values[name]:.6g}")
+    choices = Choices(*map(np.asarray, values.values()))
     bases = []
     for counts in expected_counts(system, choices, point.distance * system.loss, system.pulses):
         states = np.array([counts.intensity, counts.sent, counts.detected, counts.errors]).T

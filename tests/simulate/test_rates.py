@@ -46,6 +46,11 @@ def test_counts_are_those_of_the_examples(root, name, distance, pulses, settings
     assert curve.points[0].key_bits == pytest.approx(bits, abs=one_error)
 
 
+def test_a_fixed_intensity_keeps_all_its_digits_in_the_table():
+    (block,) = count_table(rate_curve([10], settings=Settings(weak_intensity=0.0123456789))).blocks
+    assert float(block.z.weak.intensity) == 0.0123456789
+
+
 def test_infinite_decoy_rate_is_the_gllp_formula():
     def entropy(p):
         return -p * math.log2(p) - (1 - p) * math.log2(1 - p)

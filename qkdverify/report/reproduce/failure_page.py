@@ -36,7 +36,8 @@ def page(result: Reproduction) -> str:
         "![True failure probability of each interval](interval-failures.png)",
         "Both sides count, and ε is their total. The Hoeffding methods need a number of trials, "
         "so they have no Poisson curve. A curve leaves its panel where the probability is tiny "
-        "or 0. Data: [interval-failures.csv](interval-failures.csv).",
+        "or 0, and the two dotted ones overlap where their shared upper end decides. "
+        "Data: [interval-failures.csv](interval-failures.csv).",
         _worst(result.datasets["interval-failures"], INTERVALS, _interval_case),
         "The paper itself calls the Gaussian method not rigorous, and gives Eq. A9 as a limit. Its "
         "key length uses neither.",
@@ -103,7 +104,8 @@ def _monte_carlo(result: MonteCarlo) -> tuple[str, ...]:
         for (analysis, channel), counts in cells.items()
     ]
     verdicts = [
-        f"{name}. " + ("**Caught.**" if analysis in result.caught else "Not caught.")
+        f"{name}. "
+        + ("**Caught.**" if analysis in result.caught else "Within the budget everywhere.")
         for analysis, name in _ANALYSES.items()
     ]
     return (

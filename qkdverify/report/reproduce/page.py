@@ -146,8 +146,8 @@ def _table1(data: Dataset) -> tuple[str, ...]:
     header = [f"{name}, {who}" for name in ("ε_G", "ε_C+H", "ε_new") for who in ("paper", "ours")]
     return (
         "## Table I",
-        "The base-10 logarithm of the failure probability, for a large count. The paper "
-        "truncates its exponents.",
+        "The base-10 logarithm of the failure probability, for a large count. The outer "
+        "columns match the paper's if truncated, not rounded.",
         md.table(("Deviation", *map(md.text, header)), rows, "lrrrrrr"),
         "The caption defines the middle column as the sum of both failure probabilities at equal "
         "deviations, and ours follows it. The paper's values are smaller, which flatters the "

@@ -100,7 +100,7 @@ def _rates() -> Iterator[Comparison]:
         ours=f"{gains[0] - 1:.0%}",
         agrees=bool(gains[0] - 1 < NEAR),
         rule="near",
-        note=f"The gap is in the paper's favour, and looks small on a logarithmic axis. {_READING}",
+        note=f"The paper understates its own advantage, which looks small on a log axis. {_READING}",
     )
 
 
