@@ -100,7 +100,8 @@ def _rates() -> Iterator[Comparison]:
         ours=f"{gains[0] - 1:.0%}",
         agrees=bool(gains[0] - 1 < NEAR),
         rule="near",
-        note=f"The paper understates its own advantage, which looks small on a log axis. {_READING}",
+        note="The paper understates its own advantage, which looks small on a log axis. "
+        + _READING,
     )
 
 
