@@ -6,7 +6,7 @@ from qkdverify.check.job import check
 from qkdverify.check.points import Region
 from qkdverify.check.result import CheckResult, Verdict
 from qkdverify.check.table import Vectors, check_table, vectors
-from qkdverify.check.targets import targets
+from qkdverify.check.targets import list_targets
 
 __all__ = [
     "Baseline",
@@ -17,6 +17,6 @@ __all__ = [
     "Verdict",
     "check",
     "check_table",
-    "targets",
+    "list_targets",
     "vectors",
 ]

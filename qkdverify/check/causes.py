@@ -42,18 +42,17 @@ def _fits(judge: Judge, cause: Cause, failing: list[Trial], passing: list[Trial]
         try:
             predicted = cause.predict(inputs)
         except DomainError:
+            predicted = ()
+        if not predicted or predicted[0].stand_in:
             unpredicted += done < len(failing)
             if unpredicted > (1 - _LEAST_SHARE_PREDICTED) * len(failing):
                 return False
             continue
         for item in trial.comparisons:
             index, output = outputs[item.output]
-            right = predicted[index]
-            if right.stand_in:
-                unpredicted += done < len(failing) and item is trial.comparisons[0]
-            elif judge.compare(inputs, output, right, item.value).verdict != Verdict.PASS:
+            if judge.compare(inputs, output, predicted[index], item.value).verdict != Verdict.PASS:
                 return False
-    return unpredicted <= (1 - _LEAST_SHARE_PREDICTED) * len(failing)
+    return True
 
 
 def _common(target: Target) -> Iterator[Cause]:
@@ -81,13 +80,11 @@ def _common(target: Target) -> Iterator[Cause]:
 
 
 def _about_epsilon(target: Target, name: str) -> Iterator[Cause]:
-    share = float(target.epsilon_share)
+    share, model = float(target.epsilon_share), target.quick or target.reference
 
     def using(change: Callable[[float], float]) -> Callable[[Values], tuple[Expected, ...]]:
         """Code in which one bound spends `change` of what it may."""
-        return lambda values: target.reference(
-            {**values, name: change(values[name] * share) / share}
-        )
+        return lambda values: model({**values, name: change(values[name] * share) / share})
 
     if share < 1:
         yield Cause(

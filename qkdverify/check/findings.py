@@ -69,7 +69,7 @@ def _kinds(trial: Trial) -> list[_Kind]:
     for item in trial.comparisons:
         high = item.value > item.reference
         if item.valid_anyway:
-            title = "gives more key than the formula, but no more than the exact tail allows"
+            title = "gives more key than the formula, but an exact calculation allows it"
         else:
             title = f"is too {'high' if high else 'low'}"
         if item.verdict != Verdict.PASS:

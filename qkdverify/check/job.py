@@ -86,9 +86,7 @@ def check(
         return judge.trial(point, expected, adapter.read(point, answer))
 
     def shrinker(start: Trial, fails: Callable[[Trial], bool]) -> Trial:
-        return shrink(
-            start, arguments, attempt, fails, round_only=goal.whole_run, deadline=deadline
-        )
+        return shrink(start, arguments, attempt, fails, round_only=goal.linked, deadline=deadline)
 
     planned = plan(goal, region, progress)
     found: list[Finding] = []

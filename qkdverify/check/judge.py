@@ -87,4 +87,4 @@ class Judge:
             comparison.value
         )
         toward_safety = allowed if output.safe == "higher" else -allowed
-        return self.target.sound(inputs, comparison.value + toward_safety)
+        return self.target.sound(inputs, output.name, comparison.value + toward_safety)

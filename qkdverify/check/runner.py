@@ -85,7 +85,7 @@ class ChildProcess:
         self.parameters: list[str] = []
         self._location = location
         self._call_seconds = call_seconds
-        self._slowest = 0.0
+        self._slowest: float | None = None
         self._has_hung = False
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
@@ -105,7 +105,7 @@ class ChildProcess:
                     self._has_hung |= answer.problem == HANG
                     yield answer
                     return
-                self._slowest = max(self._slowest, time.monotonic() - started)
+                self._slowest = max(self._slowest or 0.0, time.monotonic() - started)
                 owed -= 1
                 yield answer
         finally:
@@ -129,9 +129,11 @@ class ChildProcess:
 
     def _patience(self) -> float:
         # One hang at the full limit settles that the code is broken; later ones are cut short.
-        if self._has_hung:
-            return min(self._call_seconds, 3 * self._slowest + 0.2)
-        return self._call_seconds
+        if not self._has_hung:
+            return self._call_seconds
+        if self._slowest is None:  # The first answer may have to wait for an import.
+            return self._call_seconds / 3
+        return min(self._call_seconds, 3 * self._slowest + 0.2)
 
     def _start(self) -> subprocess.Popen[bytes]:
         load_seconds = _LOAD_ALLOWANCE * max(self._call_seconds, 1.0)

@@ -12,7 +12,7 @@ from qkdverify.progress import Progress
 
 # Hangs and crashes after the first may use this share of the time limit.
 _RESTART_SHARE = 0.15
-_FEWEST_RESTARTS = 8
+_FEWEST_RESTARTS = 6
 _MOST_RESTARTS = 60
 
 

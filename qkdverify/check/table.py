@@ -73,7 +73,8 @@ def check_table(
     planned = plan(goal, region, progress)
     points, inputs_rounded = _points(grid, goal, planned)
     cells = {name: _cells(grid, _column(grid, name)) for name in results}
-    formats = {name: _Format.of(column) for name, column in cells.items()}
+    whole = all(output.whole for output in goal.outputs)
+    formats = {name: _Format.of(column, whole=whole) for name, column in cells.items()}
 
     trials = []
     for index, (row, point) in enumerate(zip(grid.rows, points, strict=True)):
@@ -140,13 +141,16 @@ class _Format:
 
     digits: int
     exponent: int
+    whole: bool
+    """Whole numbers are meant: a number of bits, or a constant such as 0."""
 
     @classmethod
-    def of(cls, cells: Iterable[_Cell]) -> "_Format":
+    def of(cls, cells: Iterable[_Cell], *, whole: bool = False) -> "_Format":
         numbers = [cell for cell in cells if isinstance(cell, Number)]
         return cls(
             max((number.digits for number in numbers), default=_ROUND_TRIP_DIGITS),
             min((number.exponent for number in numbers), default=0),
+            all(number.exponent >= 0 for number in numbers) and (whole or len(set(numbers)) == 1),
         )
 
     def rounding(self, cell: _Cell) -> float:
@@ -156,8 +160,7 @@ class _Format:
         place = self.exponent
         if cell.value:
             place = max(place, cell.exponent + cell.digits - self.digits)
-        # A whole number with no digits dropped, such as a constant 0, was not rounded by printing.
-        if self.exponent >= 0 and place <= 0:
+        if self.whole and place <= 0:
             return 0.0
         return float(f"5e{min(place, 300) - 1}")
 

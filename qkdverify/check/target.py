@@ -54,6 +54,7 @@ class Output:
     name: str
     safe: Literal["lower", "higher", "neither"]
     centre: str | None = None
+    whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,15 +108,19 @@ class Target:
     convention: str = ""
     epsilon_share: Fraction = Fraction(1)
     """The part of the ε argument that one bound on one side may spend."""
-    points: int = 2000
+    points: int = 1000
     draw: Callable[[random.Random, Mapping[str, Argument]], Values] | None = None
     """Draws a consistent point, where the arguments cannot be drawn one by one."""
     examples: Sequence[Values] = ()
     plot_against: str = ""
+    linked: bool = False
+    """The arguments come from one channel, so shrinking only rounds them."""
     whole_run: bool = False
-    """Its many arguments go by keyword, and shrinking only rounds them, to keep the run real."""
+    """The arguments are many, and go by keyword."""
     causes: tuple[Cause, ...] = ()
-    sound: Callable[[Values, float], bool] | None = None
+    quick: Reference | None = None
+    """A float version of a slow `reference`. It serves to guess causes, and never to judge."""
+    sound: Callable[[Values, str, float], bool] | None = None
     """Whether a value that gives more key than the formula is valid by an exact calculation."""
     impact: Callable[[Values, str, float], Impact] | None = None
     remark: Callable[[Values, float], str] | None = None

@@ -118,9 +118,11 @@ def _number(value: Any) -> float | None:
         value = value[0]
     if isinstance(value, str | bytes | bool):
         return None
-    if getattr(value, "imag", None) == 0:  # Lambert W gives complex numbers on the real axis.
-        value = value.real
     try:
+        if getattr(value, "imag", None) is not None:
+            if value.imag != 0:  # Lambert W gives complex numbers on the real axis.
+                return None
+            value = value.real
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf

@@ -12,11 +12,11 @@ from qkdverify.cli.common import Exit, json_option, print_json
 @json_option
 def command(target: str | None, as_json: bool) -> Exit:
     """List the targets of `check`, or just TARGET, with signature, convention and safe side."""
-    from qkdverify.check.targets import find_target, targets
+    from qkdverify.check.targets import find_target, list_targets
     from qkdverify.report.check import safe_sides
     from qkdverify.report.check_formats import target_json
 
-    listed = [find_target(target)] if target else list(targets().values())
+    listed = [find_target(target)] if target else list(list_targets().values())
     if as_json:
         print_json({"targets": [target_json(item) for item in listed]})
         return Exit.HOLDS

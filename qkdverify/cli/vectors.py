@@ -25,7 +25,7 @@ _REGION_OPTIONS = (
         multiple=True,
         help="Range of one argument; repeatable. In any range, one number fixes the value.",
     ),
-    click.option("--points", type=int, help="How many points.  [default: up to 2000, by target]"),
+    click.option("--points", type=int, help="How many points.  [default: 200 to 1600, by target]"),
     click.option("--seed", type=int, default=0, show_default=True, help="Seed of the points."),
 )
 

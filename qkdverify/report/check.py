@@ -1,6 +1,8 @@
 """A check in plain words: the sentences of the terminal, of pytest, of JUnit and of the report."""
 
 import math
+import re
+import textwrap
 from collections.abc import Sequence
 
 from qkdverify.check import CheckResult, Verdict
@@ -55,10 +57,10 @@ def finding_text(result: CheckResult, finding: Finding) -> str:
     """One finding with its examples."""
     lines = [f"{finding.verdict}: {finding_title(finding)}"]
     if where := spans(result, finding):
-        lines.append(f"  where     {where}")
+        lines.append(_labelled("where", where))
     for label, example in examples(finding):
         place = f" ({example.place})" if example.place else ""
-        lines.append(f"  {label:<9} {inputs_text(example)}{place}")
+        lines.append(_labelled(label, inputs_text(example) + place))
         lines += [f"            {line}" for line in outcome(result.target, example)]
         if example is finding.simplest:
             lines.append(f"  replay    {example.replay}")
@@ -121,7 +123,8 @@ def outcome(target: Target, example: Example) -> list[str]:
 def impact_text(impact: Impact) -> str:
     """The cost of an unsafe value."""
     if impact.bits_overstated is not None:
-        return f"The key is overstated by {impact.bits_overstated:,.{_places(impact)}f} bits."
+        bits = f"{impact.bits_overstated:,.2f}".removesuffix(".00")
+        return f"The key is overstated by {bits} bit{'s' * (bits != '1')}."
     achieved, promised = impact.achieved_epsilon or 0.0, impact.promised_epsilon or 0.0
     size = f"{achieved:.3g}" if achieved else "below 1e-300"
     relation = "against a promised" if achieved > promised else "still within the promised"
@@ -142,8 +145,11 @@ def safe_sides(target: Target) -> str:
     return "; ".join(f"{output.name} {words[output.safe]}" for output in target.outputs)
 
 
-def _places(impact: Impact) -> int:
-    return 0 if (impact.bits_overstated or 0) >= 100 else 2
+def _labelled(label: str, items: str) -> str:
+    """A list after a label, broken only at its commas."""
+    joined = re.sub("(?<!,) ", "\0", items)
+    text = textwrap.fill(joined, 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
+    return text.replace("\0", " ")
 
 
 def _points(number: int) -> str:

@@ -13,7 +13,7 @@ _LEAST, _MOST = 1e-17, 1e3
 _BROKEN_LEVEL = 3e4
 _COLOURS = {
     Verdict.PASS: figures.SKY,
-    Verdict.LOOSE: figures.ORANGE,
+    Verdict.LOOSE: figures.BLUE,
     Verdict.UNSAFE: figures.RED,
     Verdict.BROKEN: figures.GREY,
 }
@@ -53,7 +53,7 @@ def _panel(panel: Axes, result: CheckResult, output: str, name: str) -> None:
         elif trial.problem:
             dots[Verdict.BROKEN].append((trial.point[index], _BROKEN_LEVEL))
     _scale(panel, [trial.point[index] for trial in result.trials])
-    panel.set_yscale("log")
+    panel.set(yscale="log", ylim=(_LEAST / 5, _BROKEN_LEVEL * 5))
     for verdict, points in dots.items():
         if points:
             x, y = zip(*points, strict=True)
@@ -66,7 +66,6 @@ def _panel(panel: Axes, result: CheckResult, output: str, name: str) -> None:
         linestyle="--",
         label="tolerance",
     )
-    panel.set_ylim(_LEAST / 5, _BROKEN_LEVEL * 5)
     panel.set_yticks([1e-16, 1e-12, 1e-8, 1e-4, 1])
     panel.minorticks_off()
     panel.set_xlabel(name, parse_math=False)

@@ -22,7 +22,7 @@ def _built_in() -> tuple[Target, ...]:
     return tuple(sorted((target for group in found for target in group), key=lambda t: t.name))
 
 
-def targets() -> dict[str, Target]:
+def list_targets() -> dict[str, Target]:
     """Every built-in target by its name."""
     return {target.name: target for target in _built_in()}
 
@@ -37,8 +37,10 @@ def find_target(target: TargetLike) -> Target:
         raise InputError("the target must be a name, a Formula or FILE.py:FORMULA")
     if ":" in target:
         return formula_target(load_formula(target))
-    known = targets()
+    known = list_targets()
     if target in known:
         return known[target]
-    near = "".join(f"did you mean {name}? " for name in difflib.get_close_matches(target, known, 1))
+    near = "".join(
+        f"did you mean {name}? " for name in difflib.get_close_matches(target, known, 1, 0.5)
+    )
     raise InputError(f"no target is named {target[:80]!r}; {near}`qkdverify list` shows them all")

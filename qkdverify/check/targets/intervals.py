@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from flint import arb
 
+from qkdverify import fast
 from qkdverify.check.target import (
     Cause,
     Expected,
@@ -31,6 +32,7 @@ _CONVENTIONS = {
 }
 _MAX_TERMS = 4096
 _FAR = 1e30
+_UNGUARDED_DELTA = replace(zhang2017.closed_delta_lower, domain=())
 
 
 def _pair(lower: Formula, upper: Formula, name: str = "observed", scale: float = 1.0) -> Reference:
@@ -46,6 +48,11 @@ def _pair(lower: Formula, upper: Formula, name: str = "observed", scale: float =
 def _chernoff(values: Values) -> tuple[Expected, ...]:
     point = values["observed"], values["epsilon"]
     return tuple(Expected(value(f, *point)) for f in (zhang2017.mean_lower, zhang2017.mean_upper))
+
+
+def _chernoff_in_floats(values: Values) -> tuple[Expected, ...]:
+    bounds = fast.chernoff_interval(values["observed"], values["epsilon"])
+    return tuple(Expected(arb(float(bound))) for bound in bounds)
 
 
 def _closed_form(values: Values) -> tuple[Expected, ...]:
@@ -66,7 +73,7 @@ def _piecewise(values: Values) -> tuple[Expected, ...]:
 
 def _unguarded(values: Values) -> tuple[Expected, ...]:
     observed, beta = values["observed"], value(zhang2017.exponent, values["epsilon"])
-    delta = enclose(zhang2017.closed_delta_lower, observed, beta)
+    delta = enclose(_UNGUARDED_DELTA, observed, beta)
     with precision(BITS):
         return Expected(observed / (1 + delta)), Expected(observed / (1 - delta))
 
@@ -81,6 +88,20 @@ def _hoeffding(values: Values) -> tuple[Expected, ...]:
     # Both ends may be clipped to the possible means. x - d is no more exact than x.
     lowest = at_least_zero(lower, noise=4 * math.ulp(observed))
     return lowest, Expected(upper, arb(trials), ABOVE_ALL) if upper >= trials else Expected(upper)
+
+
+def _contains_chernoff(share: Fraction) -> Callable[[Values, str, float], bool]:
+    """A closed form only relaxes the exact inversion, so anything between the two is valid."""
+
+    def sound(values: Values, output: str, bound: float) -> bool:
+        point = values["observed"], values["epsilon"] * float(2 * share)
+        if point[1] >= 1:
+            return False
+        if output == "upper":
+            return bool(value(zhang2017.mean_upper, *point) <= bound)
+        return bool(value(zhang2017.mean_lower, *point) >= bound)
+
+    return sound
 
 
 def _mean_missed(share: Fraction) -> Callable[[Values, str, float], Impact]:
@@ -164,13 +185,14 @@ def _other_formulas(name: str, share: Fraction, own: Reference) -> tuple[Cause, 
     ]
     if own is not _chernoff:
         text = "It computes the formula of chernoff-interval."
-        causes.append(Cause("other-formula", text, inverse(_chernoff)))
+        causes.append(Cause("other-formula", text, inverse(_chernoff_in_floats)))
     return tuple(causes)
 
 
 def _interval(
     name: str, summary: str, source: str, reference: Reference, centre: str, share: Fraction
 ) -> Target:
+    relaxes_chernoff = centre == "observed" and reference not in (_chernoff, _hoeffding)
     return Target(
         name=name,
         summary=summary,
@@ -182,6 +204,8 @@ def _interval(
         epsilon_share=share,
         points=1600,
         causes=_other_formulas(centre, share, reference),
+        sound=_contains_chernoff(share) if relaxes_chernoff else None,
+        quick=_chernoff_in_floats if reference is _chernoff else None,
         impact=(_mean_missed if centre == "observed" else _count_missed)(share),
     )
 

@@ -39,7 +39,7 @@ class _Analysis:
     values: Values
     wrong_side: bool = False
     leak_without: int | None = None
-    leak_per_bit: bool = False
+    leaking_bits: int | None = None
     gamma_epsilon_factor: float = 1.0
 
     def vacuum_events(self, basis: str = "") -> arb:
@@ -103,7 +103,7 @@ class _Analysis:
         detected, errors = (runs.triple(self.values, k, "key_") for k in ("detected", "errors"))
         wrong = sum(count for state, count in enumerate(errors) if state != self.leak_without)
         qber = Fraction(wrong) / Fraction(sum(detected) or 1)
-        size = 1 if self.leak_per_bit else sum(detected)
+        size = sum(detected) if self.leaking_bits is None else self.leaking_bits
         return enclose(leakage, size, qber, self.values[runs.INEFFICIENCY.name])
 
 
@@ -144,12 +144,17 @@ def _remark(values: Values, claimed: float) -> str:
 
 
 _WRONG_SIDE = "wrong-side", "Eq. 2 has n⁻ of the weak intensity where it needs n⁺."
+_NO_LEAKAGE = (
+    "leakage-missing",
+    "The leakage is next to nothing: it lacks the block size, or h() is given a count.",
+)
 
 
 def _key_causes() -> tuple[Cause, ...]:
     mistakes: list[tuple[str, str, dict[str, Any]]] = [
         (*_WRONG_SIDE, {"wrong_side": True}),
-        ("leakage-per-bit", "The leakage lacks the block size.", {"leak_per_bit": True}),
+        (*_NO_LEAKAGE, {"leaking_bits": 1}),
+        (*_NO_LEAKAGE, {"leaking_bits": 0}),
         (
             "constant-miscopied",
             "γ has 2²¹ in place of 21².",
@@ -178,6 +183,7 @@ def _step_target(step: str, summary: str, equation: int, kind: str) -> Target:
         epsilon_share=LIM_SHARE,
         points=600,
         draw=lambda rng, arguments: runs.draw_run(rng, arguments, [""]),
+        linked=True,
         whole_run=True,
         causes=(wrong_side,) if kind == "detected" else (),
     )
@@ -198,16 +204,17 @@ TARGETS = (
             _CORRECTNESS,
             runs.INEFFICIENCY,
         ),
-        outputs=(Output("key_bits", "lower"),),
+        outputs=(Output("key_bits", "lower", whole=True),),
         reference=_key_length,
         convention="s₀ is clipped at 0 and φ at 1/2. The leakage is f·n·h(m/n) over the key "
         "basis. The result is floored or not, and any value up to 0 means no key.",
         epsilon_share=LIM_SHARE,
         points=400,
         draw=lambda rng, arguments: runs.draw_run(rng, arguments, _BASES),
+        linked=True,
         whole_run=True,
         causes=_key_causes(),
-        sound=lambda values, claimed: claimed <= _exact_key(values),
+        sound=lambda values, _, claimed: claimed <= _exact_key(values),
         impact=lambda values, _, claimed: runs.bits_overstated(*_key_length(values), claimed),
         remark=_remark,
         caveat=GAMMA_CAVEAT,

@@ -59,14 +59,15 @@ def draw_source(rng: random.Random, arguments: Mapping[str, Argument]) -> dict[s
         VACUUM.name: rng.choice((0.0, 0.0, 0.0002, 0.001, 0.02)),
         INEFFICIENCY.name: rng.choice((1.0, 1.1, 1.16, 1.22, 1.5)),
     }
-    for item, usual in zip(PROBABILITIES, ((0.4, 0.75), (0.1, 0.22)), strict=False):
-        drawn[item.name] = round(rng.uniform(*usual), 2)
+    first, second, third = (item.name for item in PROBABILITIES)
+    drawn[first] = round(rng.uniform(0.4, 0.85), 2)
+    drawn[second] = round(rng.uniform(0.02, 0.3), 2)
     for name, item in arguments.items():
         if item.kind == "epsilon" or name == "epsilon_cor":
             drawn[name] = pick(rng, item, special=0.6)
         elif name in drawn and not item.low <= drawn[name] <= item.high:
             drawn[name] = rounded(pick(rng, item), 6)
-    first, second, third = (item.name for item in PROBABILITIES)
+    # A draw that leaves nothing for the vacuum is out of range, and so is dropped.
     drawn[third] = round(1 - drawn[first] - drawn[second], 12)
     return drawn if VACUUM.name in arguments else drawn | {VACUUM.name: 0.0}
 

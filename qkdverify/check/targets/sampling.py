@@ -78,7 +78,7 @@ class _Sampling:
                 return (Expected(bound - start, 0.5 - start, ABOVE_ALL),)
             return (Expected(bound - start),)
 
-    def sound(self, values: Values, result: float) -> bool:
+    def sound(self, values: Values, _: str, result: float) -> bool:
         """Only a tail that is certainly too large convicts."""
         return not self._failure(values, result) > ball(self._allowed(values))
 
@@ -138,7 +138,7 @@ class _Sampling:
             convention=f"error_rate is seen among the tested bits; kept bits make the key. "
             f"{self.epsilon_name} is that of {share}. At zero errors any valid bound is accepted.",
             epsilon_share=self.share,
-            points=1000,
+            points=700,
             draw=self.draw,
             examples=[dict(zip(names, point, strict=True)) for point in typical],
             causes=self._gamma_causes() if self.share == LIM_SHARE else (),

@@ -111,7 +111,7 @@ def _key_length(values: Values) -> tuple[Expected]:
         return (runs.key_expected(_keys(values), values["z_signal_detected"]),)
 
 
-def _sound(values: Values, claimed: float) -> bool:
+def _sound(values: Values, _: str, claimed: float) -> bool:
     with precision(BITS):
         return claimed <= sum(max(float(key), 0.0) for key in _keys(values, exact=True))
 
@@ -131,6 +131,7 @@ TARGETS = (
         convention=_RATES,
         points=1000,
         draw=_draw_gains,
+        linked=True,
         plot_against="weak_gain_lower",
     ),
     Target(
@@ -143,6 +144,7 @@ TARGETS = (
         convention=_RATES,
         points=1000,
         draw=_draw_gains,
+        linked=True,
         plot_against="weak_error_gain_upper",
     ),
     Target(
@@ -157,12 +159,13 @@ TARGETS = (
             epsilon(),
             runs.INEFFICIENCY,
         ),
-        outputs=(Output("key_bits", "lower"),),
+        outputs=(Output("key_bits", "lower", whole=True),),
         reference=_key_length,
         convention="epsilon is that of one step. Each basis is clipped at 0, and floored or not.",
         epsilon_share=Fraction(1, 2),
-        points=250,
+        points=200,
         draw=lambda rng, arguments: runs.draw_run(rng, arguments, _BASES),
+        linked=True,
         whole_run=True,
         sound=_sound,
         impact=lambda values, _, claimed: runs.bits_overstated(*_key_length(values), claimed),
