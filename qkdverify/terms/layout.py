@@ -19,16 +19,16 @@ def level(term: Term) -> int:
 
 
 def signed_parts(term: Term) -> Iterator[tuple[str, Term]]:
-    """A sum as a flat run of `+` or `-` and a term."""
-    if term.op == "add":
-        for part in term.args:
+    """A sum as a run of `+` or `-` and a term. Only a sum that comes first loses its brackets."""
+    for position, part in enumerate(term.args if term.op == "add" else (term,)):
+        if part.op == "add" and position == 0:
             yield from signed_parts(part)
-    elif term.op == "neg":
-        yield "-", term.args[0]
-    elif term.value is not None and term.value < 0:
-        yield "-", -term
-    else:
-        yield "+", term
+        elif part.op == "neg":
+            yield "-", part.args[0]
+        elif part.value is not None and part.value < 0:
+            yield "-", -part
+        else:
+            yield "+", part
 
 
 def decimal_parts(value: Fraction) -> tuple[str, int] | None:

@@ -17,7 +17,7 @@ NEGATION = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 MIRROR = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 FUNCTIONS = ("exp", "log", "log2", "sqrt", "h", "abs", "floor", "factorial", "erfc")
 BINDERS = ("sum", "root", "lambda", "forall")
-MAX_HEIGHT = 220
+MAX_HEIGHT, MAX_SIZE, _MOST_ALIVE = 220, 200_000, 500_000
 SEQUENCE_MARK = "@"
 """A variable whose name starts with this stands for a real sequence indexed by 0, 1, 2, ..."""
 
@@ -43,7 +43,7 @@ _SIGNATURES = {
 
 
 class MalformedTermError(ValueError):
-    """An operator was given the wrong number or sort of arguments."""
+    """An operator was given the wrong number or sort of arguments, or the tree is too large."""
 
 
 @dataclass(frozen=True)
@@ -72,13 +72,24 @@ class Term:
     `forall` has its hypotheses, then its conclusion. `entry` is an element of a sequence.
     """
 
-    __slots__ = ("__weakref__", "_unfolded", "args", "free", "height", "label", "op", "sort")
+    __slots__ = (
+        "__weakref__",
+        "_unfolded",
+        "args",
+        "free",
+        "height",
+        "label",
+        "op",
+        "size",
+        "sort",
+    )
     op: str
     args: tuple[Term, ...]
     label: Label
     sort: str
     free: frozenset[str]
     height: int
+    size: int
     _unfolded: Term | None
 
     def __new__(cls, op: str, args: Iterable[Term] = (), label: Label = None) -> Term:
@@ -94,10 +105,12 @@ class Term:
                 free[index] = free[index] - set(term.names)
         term.free = frozenset([term.name]) if op == "variable" else frozenset().union(*free)
         term.height = 1 + max((arg.height for arg in args), default=0)
+        term.size = 1 + sum(arg.size for arg in args)
         if isinstance(label, Definition):
             term.height += label.body.height
-        if term.height > MAX_HEIGHT:
-            raise MalformedTermError(f"an expression is nested more than {MAX_HEIGHT} levels deep")
+            term.size += label.body.size
+        if term.height > MAX_HEIGHT or term.size > MAX_SIZE or len(_INTERNED) > _MOST_ALIVE:
+            raise MalformedTermError("an expression is too deep or too large")
         _INTERNED[op, args, label] = term
         return term
 

@@ -66,3 +66,9 @@ def _operand(term: Term, at_least: int) -> str:
 
 def _clause(term: Term) -> str:
     return f"[{text(term)}]" if term.op in ("forall", "and") else text(term)
+
+
+def shortened(term: Term) -> str:
+    """The term as text, if that is short enough to be of use in a message."""
+    shown = text(term) if term.size < 2000 else "a very long expression"
+    return shown if len(shown) <= 400 else shown[:400] + " ..."

@@ -1,0 +1,42 @@
+"""The physics and the protocol. No count table can show that these hold."""
+
+from qkdverify.proof import assumption
+
+gllp = assumption(
+    "assumed.gllp",
+    title="Single photons give M₁(1 − h(e₁ᵖ)) secret bits",
+    source="Gottesman, Lo, Lütkenhaus and Preskill (2004), second-hand: Zhang et al., Eq. 1",
+    explanation="""
+    Privacy amplification may keep this many bits, less those disclosed in error correction. The
+    source's single photons are basis-independent qubits, and Bob's detection does not depend on
+    his basis. The finite cost of hashing and of verifying the keys is not included.
+    """,
+)
+phase_randomisation = assumption(
+    "assumed.phase-randomisation",
+    title="Each pulse is a Poisson mixture of photon numbers",
+    source="Zhang et al., Section II B",
+    explanation="""
+    The phase of each pulse is uniform and secret, the intensities are exactly as stated, and
+    pulses of different intensities differ in nothing else.
+    """,
+)
+independent_choices = assumption(
+    "assumed.independent-choices",
+    title="Given its photon number, a pulse's intensity is independent of all else",
+    source="Zhang et al., Eqs. 7-9",
+    explanation="""
+    Alice chooses each intensity at random and keeps it secret until Bob has measured. Once the
+    detections are fixed, each count is therefore a sum of independent Bernoulli variables with the
+    probabilities of Eq. 3, and its generating function is the product of theirs.
+    """,
+)
+random_sampling = assumption(
+    "assumed.random-sampling",
+    title="The test basis is a random sample of the single photons",
+    source="Zhang et al., Appendix B, which credits Fung et al. (2010)",
+    explanation="""
+    Eve does not know the bases. For a fixed total of errors, those seen in the test basis are
+    therefore hypergeometric, and the rest are the phase errors of the key.
+    """,
+)

@@ -1,0 +1,163 @@
+"""Eq. 16: the decoy-state bounds on the single-photon yield and errors."""
+
+from sympy import Function, Sum, exp, factorial, oo, symbols
+
+from qkdverify.formulas.zhang2017 import e1y1_upper, y1_lower
+from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies, integer, natural
+
+mu, nu, n, m = symbols("mu nu n m")
+Y, Z = Function("Y"), Function("Z")
+INTENSITIES = [nu > 0, mu > nu]
+YIELDS = for_all(n, natural(n), [Y(n) >= 0, Y(n) <= 1])
+ERROR_YIELDS = for_all(n, natural(n), [Z(n) >= 0, Z(n) <= 1])
+
+
+def series(yields: Expression, intensity: Expression, first: Expression = 0) -> Expression:
+    """A gain of Eq. 15 times exp(intensity), from the photon number `first` on."""
+    return Sum(yields(n) * intensity**n / factorial(n), (n, first, oo))
+
+
+def gain(yields: Expression, intensity: Expression) -> Expression:
+    """A gain of Eq. 15."""
+    return exp(-intensity) * series(yields, intensity)
+
+
+@claim(
+    "zhang2017.power-order",
+    title="Higher photon numbers weigh less at the weaker intensity",
+    source="Before Eq. 16",
+    given=[*INTENSITIES, integer(m), m >= 3],
+    show=[nu**m > 0, mu**2 * nu**m < nu**2 * mu**m],
+)
+def power_order(p: Proof) -> None:
+    """Each further photon multiplies the left side by ν and the right side by μ."""
+    with p.induction(n, 3, mu**2 * nu**n < nu**2 * mu**n):
+        pass
+    p.use(for_all(n, [integer(n), n >= 3], mu**2 * nu**n < nu**2 * mu**n), n=m)
+
+
+y1_bound = y1_lower(mu, nu, gain(Y, mu), gain(Y, nu), Y(0))
+
+
+def weight(k: Expression) -> Expression:
+    """How much the yield of k ≥ 3 photons lowers the bound on Y₁."""
+    return (nu**2 * mu**k - mu**2 * nu**k) / (mu * nu * (mu - nu) * factorial(k))
+
+
+slack = Sum(weight(n) * Y(n), (n, 3, oo))
+
+
+@claim(
+    "zhang2017.y1-slack",
+    title="What the bound on Y₁ leaves out",
+    source="Eqs. 15 and 16",
+    given=[*INTENSITIES, YIELDS],
+    show=eq(Y(1) - y1_bound, slack),
+    uses=[power_order],
+)
+def y1_slack(p: Proof) -> None:
+    """The terms for 0 and 2 photons cancel, and that for 1 photon is Y₁."""
+    for intensity in (mu, nu):
+        head = Y(0) + Y(1) * intensity + Y(2) * intensity**2 / 2
+        with p.proving(implies([], eq(series(Y, intensity), head + series(Y, intensity, 3)))) as q:
+            for first in range(3):
+                q.split(series(Y, intensity, first), first)
+    with p.converges(slack, nu**2 / (mu * nu * (mu - nu)), mu) as q:
+        q.use(power_order, m=n)
+    tails = (nu**2 * series(Y, mu, 3) - mu**2 * series(Y, nu, 3)) / (mu * nu * (mu - nu))
+    with p.termwise(eq(tails, slack), "the same terms, gathered"):
+        pass
+
+
+@claim(
+    "zhang2017.y1-lower",
+    title="The lower bound on the single-photon yield",
+    source="Eq. 16",
+    given=[*INTENSITIES, YIELDS],
+    show=[
+        Y(1) >= y1_bound,
+        implies(for_all(m, [integer(m), m >= 3], eq(Y(m), 0)), eq(Y(1), y1_bound)),
+        for_all(m, [integer(m), m >= 3, Y(m) > 0], Y(1) > y1_bound),
+    ],
+    uses=[y1_slack, power_order],
+)
+def y1(p: Proof) -> None:
+    """It holds for any yields in [0, 1], with no cut in the photon number.
+
+    Equality holds exactly when no pulse of three or more photons is detected.
+    """
+    p.use(y1_slack)
+    with p.termwise(slack >= 0, "each weight is positive") as q:
+        q.use(power_order, m=n)
+    none_detected = for_all(m, [integer(m), m >= 3], eq(Y(m), 0))
+    with p.proving(implies(none_detected, eq(Y(1), y1_bound)), "equality") as q:
+        with q.termwise(eq(slack, 0)) as term:
+            term.use(none_detected, m=n)
+    with p.proving(for_all(m, [integer(m), m >= 3, Y(m) > 0], Y(1) > y1_bound), "no other") as q:
+        q.split(slack, m, "set the m-th term apart")
+        for limits in ((n, 3, m - 1), (n, m + 1, oo)):
+            with q.termwise(Sum(slack.function, limits) >= 0) as term:
+                term.use(power_order, m=n)
+        q.use(power_order)
+
+
+e1y1_bound = e1y1_upper(nu, gain(Z, nu), Z(0))
+
+
+@claim(
+    "zhang2017.e1y1-upper",
+    title="The upper bound on the single-photon errors",
+    source="Eq. 16",
+    given=[nu > 0, ERROR_YIELDS],
+    show=[
+        Z(1) <= e1y1_bound,
+        implies(for_all(m, [integer(m), m >= 2], eq(Z(m), 0)), eq(Z(1), e1y1_bound)),
+        for_all(m, [integer(m), m >= 2, Z(m) > 0], Z(1) < e1y1_bound),
+    ],
+)
+def e1y1(p: Proof) -> None:
+    """Zₙ stands for eₙYₙ. The bound drops the errors of two or more photons and nothing else.
+
+    So equality holds exactly when there are no such errors.
+    """
+    rest = series(Z, nu, 2)
+    p.split(series(Z, nu), 0)
+    p.split(series(Z, nu, 1), 1)
+    p.have(eq(e1y1_bound - Z(1), rest / nu), "what the bound leaves out")
+    with p.termwise(rest >= 0, "no term is negative"):
+        pass
+    no_errors = for_all(m, [integer(m), m >= 2], eq(Z(m), 0))
+    with p.proving(implies(no_errors, eq(Z(1), e1y1_bound)), "equality") as q:
+        with q.termwise(eq(rest, 0)) as term:
+            term.use(no_errors, m=n)
+    with p.proving(for_all(m, [integer(m), m >= 2, Z(m) > 0], Z(1) < e1y1_bound), "no other") as q:
+        q.split(rest, m, "set the m-th term apart")
+
+
+Q_s, Q_w, Q_v, R_w, R_v = symbols("Q_s__U Q_w__L Q_v__U R_w__U R_v__L")
+
+
+@claim(
+    "zhang2017.y1-safe-sides",
+    title="Eq. 16 takes the safe side of each interval",
+    source="Eq. 16",
+    given=[
+        *INTENSITIES,
+        YIELDS,
+        ERROR_YIELDS,
+        Q_s >= gain(Y, mu),
+        Q_w <= gain(Y, nu),
+        Q_v >= Y(0),
+        R_w >= gain(Z, nu),
+        R_v <= Z(0),
+    ],
+    show=[Y(1) >= y1_lower(mu, nu, Q_s, Q_w, Q_v), Z(1) <= e1y1_upper(nu, R_w, R_v)],
+    uses=[y1, e1y1],
+    witness={Q_s: gain(Y, mu), Q_w: gain(Y, nu), Q_v: Y(0), R_w: gain(Z, nu), R_v: Z(0)},
+)
+def safe_sides(p: Proof) -> None:
+    """Both bounds still hold with any upper (U) and lower (L) bounds in place of the true gains."""
+    p.use(y1)
+    p.use(e1y1)
+    p.have(y1_bound >= y1_lower(mu, nu, Q_s, Q_w, Q_v), "the sign of each coefficient")
+    p.have(e1y1_bound <= e1y1_upper(nu, R_w, R_v), "likewise")

@@ -1,0 +1,128 @@
+"""Claims: what a derivation file states."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from qkdverify.errors import InputError
+from qkdverify.proof.certificates import ID
+from qkdverify.proof.kernel.verdict import Verdict
+from qkdverify.proof.language import Propositions, conjunction, name_of, propositions, value_of
+from qkdverify.terms.latex import latex
+from qkdverify.terms.symbolic import Expression
+from qkdverify.terms.term import Term, forall, subterms
+
+if TYPE_CHECKING:
+    from qkdverify.proof.script import Proof
+
+Script = Callable[["Proof"], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """A statement with the script that proves it. Make one with `claim` or `assumption`.
+
+    Only an assumption may lack a `statement`: it is then a premise in words.
+    """
+
+    id: str
+    title: str
+    statement: Term | None
+    source: str = ""
+    explanation: str = ""
+    expected: Verdict = Verdict.PROVED
+    assumed: bool = False
+    uses: tuple[Claim, ...] = ()
+    witness: Mapping[str, Term] = field(default_factory=dict)
+    counterexample: Mapping[str, Term] | None = None
+    script: Script | None = None
+
+    def __post_init__(self) -> None:
+        if not ID.fullmatch(self.id):
+            raise InputError(f"the id {self.id!r} may have only letters, digits, '.', '_' and '-'")
+        if not all(isinstance(lemma, Claim) for lemma in self.uses):
+            raise InputError(f"{self.id}: `uses` must list claims")
+
+    def _repr_latex_(self) -> str | None:
+        return f"${latex(self.statement)}$" if self.statement else None
+
+
+def statement_of(given: Propositions, show: Propositions) -> Term:
+    """`show` for all values of the variables that meet `given`."""
+    hypotheses, conclusion = propositions(given), conjunction(show)
+    free = conclusion.free.union(*(part.free for part in hypotheses))
+    met = (node.name for node in subterms(*hypotheses, conclusion) if node.op == "variable")
+    return forall([name for name in met if name in free], hypotheses, conclusion)
+
+
+def claim(
+    id: str,
+    *,
+    title: str = "",
+    source: str = "",
+    given: Propositions = (),
+    show: Propositions,
+    uses: Sequence[Claim] = (),
+    witness: Mapping[Expression, Expression] | None = None,
+    counterexample: Mapping[Expression, Expression] | None = None,
+    expected: Verdict | str = Verdict.PROVED,
+) -> Callable[[Script], Claim]:
+    """Turn a function of a `Proof` into a claim. Its docstring explains the claim in the report.
+
+    Each hypothesis in `given` must be defined where those before it hold. `witness` gives values
+    that meet them, where the search finds none. With a `counterexample`, the function's steps
+    help to refute the claim there. `expected` decides the exit code and nothing else.
+    """
+    statement = statement_of(given, show)
+
+    def attach(script: Script) -> Claim:
+        return Claim(
+            id,
+            title or id,
+            statement,
+            source=source,
+            explanation=inspect.getdoc(script) or "",
+            expected=Verdict(expected),
+            uses=tuple(uses),
+            witness=_point(id, statement, witness or {}),
+            counterexample=None
+            if counterexample is None
+            else _point(id, statement, counterexample),
+            script=script,
+        )
+
+    return attach
+
+
+def assumption(
+    id: str,
+    *,
+    title: str,
+    source: str,
+    explanation: str = "",
+    given: Propositions = (),
+    show: Propositions | None = None,
+    witness: Mapping[Expression, Expression] | None = None,
+) -> Claim:
+    """A cited result or a premise of the model. Every claim that uses it lists it as a condition."""
+    statement = None if show is None else statement_of(given, show)
+    return Claim(
+        id,
+        title,
+        statement,
+        source=source,
+        explanation=inspect.cleandoc(explanation),
+        expected=Verdict.ASSUMED,
+        assumed=True,
+        witness=_point(id, statement, witness or {}) if statement else {},
+    )
+
+
+def _point(id: str, statement: Term, values: Mapping[Expression, Expression]) -> dict[str, Term]:
+    point = {name_of(symbol): value_of(value) for symbol, value in values.items()}
+    if unknown := sorted(set(point) - set(statement.names)):
+        raise InputError(f"{id} has no variable {unknown[0]}")
+    return point

@@ -1,0 +1,130 @@
+"""Polynomial helpers that the tactics share."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from typing import TypeAlias
+
+from flint import fmpq_mpoly_ctx
+
+from qkdverify.proof.kernel.algebra import RING, Algebra, Polynomial, Ratio, coefficients
+
+Monomial: TypeAlias = tuple[tuple[int, int], ...]
+"""Pairs of an atom and its power, in the order of the atoms."""
+
+OPAQUE = ("if", "sum", "root", "entry")
+TRANSCENDENTAL = ("exp", "log", "h", "erfc", "pow")
+_NAMES, _ATOM = RING.names(), re.compile(r"a(\d+)")
+
+
+class _Keyed:
+    """A polynomial that can be a cache key."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial, self.key = polynomial, str(polynomial)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Keyed) and self.key == other.key
+
+
+def atoms_in(polynomial: Polynomial) -> list[int]:
+    """The indices of the atoms that occur."""
+    # Far quicker than asking FLINT for the degree in each of the ring's many variables.
+    return sorted(map(int, set(_ATOM.findall(str(polynomial)))))
+
+
+def monomials(polynomial: Polynomial) -> dict[Monomial, Fraction]:
+    """The coefficient of each monomial. The result is shared: do not change it."""
+    return _monomials(_Keyed(polynomial))
+
+
+@lru_cache(maxsize=20_000)
+def _monomials(keyed: _Keyed) -> dict[Monomial, Fraction]:
+    atoms = atoms_in(keyed.polynomial)
+    return {
+        tuple((atom, int(powers[atom])) for atom in atoms if powers[atom]): Fraction(
+            int(scale.p), int(scale.q)
+        )
+        for powers, scale in keyed.polynomial.terms()
+    }
+
+
+def factors(polynomial: Polynomial) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
+    """A constant, and the irreducible factors with their powers."""
+    return _factors(_Keyed(polynomial))
+
+
+@lru_cache(maxsize=20_000)
+def _factors(keyed: _Keyed) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
+    polynomial = keyed.polynomial
+    atoms = atoms_in(polynomial)
+    if not atoms:
+        return Ratio(polynomial).constant or Fraction(0), []
+    if len(polynomial) > 400:
+        return Fraction(1), [(polynomial, 1)]
+    # FLINT's factoring slows with each variable of the ring, used or not.
+    small = fmpq_mpoly_ctx.get(tuple(_NAMES[atom] for atom in atoms), "lex")
+    scale, parts = polynomial.project_to_context(small).factor()
+    found = [(part.project_to_context(RING), int(power)) for part, power in parts]
+    found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+    return Fraction(int(scale.p), int(scale.q)), found
+
+
+def atoms_of(*ratios: Ratio) -> list[int]:
+    """The atoms that occur in the ratios, outside any function."""
+    parts = (part for ratio in ratios for part in (ratio.top, ratio.bottom) if not part.is_one())
+    return sorted({atom for part in parts for atom in atoms_in(part)})
+
+
+def deep_atoms(algebra: Algebra, atoms: Iterable[int]) -> list[int]:
+    """The atoms, and all that their values depend on."""
+    found = list(atoms)
+    for index in found:
+        atom = algebra.atoms[index]
+        if atom.op in OPAQUE and atom.source is not None:
+            inner = [
+                other
+                for other, candidate in enumerate(algebra.atoms)
+                if candidate.op == "variable"
+                and candidate.source is not None
+                and candidate.source.free <= atom.source.free
+            ]
+        else:
+            inner = atoms_of(*atom.args)
+        found += (other for other in inner if other not in found)
+    return sorted(found)
+
+
+def generator(atom: int) -> Ratio:
+    """The atom as a ratio."""
+    return Ratio(RING.gen(atom))
+
+
+def replace(ratio: Ratio, atom: int, value: Ratio) -> Ratio:
+    """The ratio with `value` for an atom, outside any function."""
+
+    def horner(polynomial: Polynomial) -> Ratio:
+        result = Ratio(0)
+        for coefficient in reversed(coefficients(polynomial, atom)):
+            result = result * value + Ratio(coefficient)
+        return result
+
+    return horner(ratio.top) / horner(ratio.bottom)
+
+
+def linear_root(polynomial: Polynomial, atom: int) -> tuple[Ratio, Polynomial] | None:
+    """If the polynomial is c·atom + d, the root −d/c and the slope c."""
+    parts = coefficients(polynomial, atom)
+    return (Ratio(-parts[0], parts[1]), parts[1]) if len(parts) == 2 else None
+
+
+def offset(ratio: Ratio) -> Fraction:
+    """The small constant that is added to a variable index, as in n + 1; otherwise zero."""
+    if ratio.bottom != 1 or ratio.constant is not None:
+        return Fraction(0)
+    added = monomials(ratio.top).get((), Fraction(0))
+    return added if added <= 8 else Fraction(0)

@@ -1,0 +1,166 @@
+"""Float points of the current domain, which steer the search away from false subgoals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qkdverify.proof.kernel.algebra import Algebra, Polynomial, Ratio
+from qkdverify.proof.search.polynomials import atoms_of, linear_root, monomials
+
+Floats: TypeAlias = NDArray[np.float64]
+_NOISE, _DECADES = 1e-9, 3
+
+
+def _entropy(x: Floats) -> Floats:
+    inside = -(x * np.log2(x) + (1 - x) * np.log1p(-x) / math.log(2))
+    return np.where((x == 0) | (x == 1), 0.0, inside)
+
+
+def _factorial(x: float) -> float:
+    return math.gamma(x + 1) if 0 <= x < 170 else math.nan
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "exp": np.exp,
+    "log": lambda x: np.log(np.abs(x)),
+    "sqrt": np.sqrt,
+    "pow": np.power,
+    "h": _entropy,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+    "floor": np.floor,
+    "factorial": np.vectorize(_factorial, otypes=[float]),
+    "erfc": np.vectorize(math.erfc, otypes=[float]),
+    "pi": lambda: math.pi,
+}
+
+
+def _between(random: np.random.Generator, low: Floats, high: Floats) -> Floats:
+    """A point in each interval, often near an end."""
+    size = len(low)
+    near = 10.0 ** random.uniform(-_DECADES, 0, size)
+    kind = random.random(size)
+    share = np.where(kind < 0.2, near, np.where(kind < 0.4, 1 - near, random.random(size)))
+    scaled = 10.0 ** random.uniform(-_DECADES, _DECADES, size)
+    reach = np.where(kind < 0.5, scaled, random.exponential(2, size))
+    anywhere = reach * random.choice([-1.0, 1.0], size)
+    below, above = np.isfinite(low), np.isfinite(high)
+    return np.select(
+        [below & above, below, above],
+        [low + share * (high - low), low + reach, high - reach],
+        anywhere,
+    )
+
+
+class Samples:
+    """Values of the atoms at points where each of `constraints` is at least zero.
+
+    Sums, roots and sequence entries are drawn like variables: only the facts limit them. An atom
+    in `solved` takes the value of its ratio. `loose` may give other atoms a range to be drawn
+    from. Call the methods with NumPy's warnings off.
+    """
+
+    def __init__(
+        self,
+        algebra: Algebra,
+        constraints: Sequence[Ratio],
+        solved: Mapping[int, Ratio],
+        integers: Sequence[int] = (),
+        *,
+        size: int = 400,
+        loose: Callable[[int], tuple[float, float] | None] = lambda atom: None,
+    ) -> None:
+        self._algebra, self._solved, self._integers = algebra, solved, integers
+        self._random, self._loose = np.random.default_rng(0), loose
+        self.size = size
+        self._values: dict[int, Floats] = {}
+        needs = [self._free_atoms(atoms_of(constraint)) for constraint in constraints]
+        for atom in sorted(set().union(*needs)):
+            ready = [c for c, free in zip(constraints, needs, strict=True) if free[-1:] == [atom]]
+            self._values[atom] = self._draw(atom, ready)
+        keep = np.ones(size, dtype=bool)
+        for constraint in constraints:
+            keep &= self.value(constraint) >= 0
+        self._values = {atom: values[keep] for atom, values in self._values.items()}
+        self.size = int(keep.sum())
+
+    def atom(self, index: int) -> Floats:
+        """The values of one atom."""
+        if index not in self._values:
+            atom = self._algebra.atoms[index]
+            # A circular definition gives NaN, which says nothing.
+            self._values[index] = np.full(self.size, np.nan)
+            if index in self._solved:
+                self._values[index] = self.value(self._solved[index])
+            elif not self._is_free(index):
+                values = _FUNCTIONS[atom.op](*map(self.value, atom.args))
+                # An underflow to 0 would pass for a true value in a product with a huge one.
+                lost = atom.op in ("exp", "pow") and (abs(values) < 1e-100) | (abs(values) > 1e100)
+                self._values[index] = np.where(lost, np.nan, values) + np.zeros(self.size)
+            else:
+                self._values[index] = self._draw(index, [])
+        return self._values[index]
+
+    def value(self, ratio: Ratio) -> Floats:
+        """The values of a ratio, with zero for those lost in rounding."""
+        top, scale = self.evaluate(ratio.top)
+        top = np.where(np.abs(top) < _NOISE * scale, 0.0, top)
+        return top if ratio.bottom == 1 else top / self.evaluate(ratio.bottom)[0]
+
+    def signs(self, ratio: Ratio) -> set[int]:
+        """Which of −1 and 1 the ratio is seen to take."""
+        values = self.value(ratio)
+        values = values[np.isfinite(values)]
+        return {sign for sign in (-1, 1) if (sign * values > 0).any()}
+
+    def moved(self, index: int, values: Floats) -> Samples:
+        """The same points with other values for one variable, wherever that leads."""
+        other = Samples(self._algebra, [], self._solved, self._integers, size=self.size)
+        other._values = {atom: old for atom, old in self._values.items() if self._is_free(atom)}
+        other._values[index] = values
+        return other
+
+    def evaluate(self, polynomial: Polynomial) -> tuple[Floats, Floats]:
+        """The values of a polynomial, and the sum of its terms' sizes."""
+        total, scale = np.zeros(self.size), np.zeros(self.size)
+        for monomial, coefficient in monomials(polynomial).items():
+            part: Any = float(coefficient) if abs(coefficient) < 1e300 else math.nan
+            for atom, power in monomial:
+                part = part * (self.atom(atom) if power == 1 else self.atom(atom) ** power)
+            total += part
+            scale += abs(part)
+        return total, scale
+
+    def _is_free(self, atom: int) -> bool:
+        computed = self._algebra.atoms[atom].op in _FUNCTIONS and not self._loose(atom)
+        return atom not in self._solved and not computed
+
+    def _free_atoms(self, atoms: Sequence[int]) -> list[int]:
+        found = list(atoms)
+        for atom in found:
+            if not self._is_free(atom):
+                solved = atom in self._solved
+                inner = (self._solved[atom],) if solved else self._algebra.atoms[atom].args
+                found += (other for other in atoms_of(*inner) if other not in found)
+        return sorted(filter(self._is_free, found))
+
+    def _draw(self, atom: int, constraints: Sequence[Ratio]) -> Floats:
+        low, high = (np.full(self.size, end) for end in self._loose(atom) or (-np.inf, np.inf))
+        for constraint in constraints:
+            if (linear := linear_root(constraint.top, atom)) is None:
+                continue
+            bound, slope = linear[0], Ratio(linear[1], constraint.bottom)
+            if atom not in self._free_atoms(atoms_of(bound, slope)):
+                rising = self.value(slope) > 0
+                low = np.where(rising, np.fmax(low, self.value(bound)), low)
+                high = np.where(rising, high, np.fmin(high, self.value(bound)))
+        if self._algebra.atoms[atom].op == "if" and not constraints:
+            low = np.zeros(self.size)
+        values = _between(self._random, low, high)
+        return np.round(values) if atom in self._integers else values
