@@ -2,7 +2,6 @@
 
 from sympy import symbols
 
-from qkdverify.formulas import lim2014
 from qkdverify.formulas.common import capped_entropy
 from qkdverify.formulas.zhang2017 import key_length
 from qkdverify.proof import Proof, claim
