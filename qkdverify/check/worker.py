@@ -18,7 +18,7 @@ import math
 import os
 import signal
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -35,7 +35,7 @@ class NotFoundError(Exception):
 def load(location: str) -> Any:
     """The object at `FILE.py:NAME` or `module:NAME`. NAME may have dots."""
     source, _, path = location.rpartition(":")
-    found: Any = _import_file(Path(source)) if is_file(source) else _import_module(source)
+    found: Any = import_file(Path(source)) if is_file(source) else _import_module(source)
     for name in path.split("."):
         if not hasattr(found, name):
             raise NotFoundError(f"{source} has no {path}")
@@ -145,7 +145,19 @@ def _import_module(name: str) -> ModuleType:
     return importlib.import_module(name)
 
 
-def _import_file(path: Path) -> ModuleType:
+@contextlib.contextmanager
+def hosting() -> Iterator[None]:
+    """Run a user's file in this process, keeping its prints, path changes and caches out."""
+    path, sys.dont_write_bytecode, before = list(sys.path), True, sys.dont_write_bytecode
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.path[:], sys.dont_write_bytecode = path, before
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run a file as a module. Its folder goes on `sys.path`, so that it finds its neighbours."""
     path = path.resolve()
     folder, names = path.parent, [path.stem]
     while (folder / "__init__.py").is_file() and folder.name.isidentifier():

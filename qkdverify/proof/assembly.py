@@ -1,11 +1,10 @@
-"""Turn what the search found into evidence, and put it to the kernel afresh."""
+"""Turn what the search found into evidence for the kernel."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.kernel.scope import Line, Step
-from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check, obligations
+from qkdverify.proof.kernel.verdict import Evidence, Verdict, obligations
 from qkdverify.proof.search.workspace import Workspace
 from qkdverify.terms.term import NEGATION, Term, conjuncts, negate
 
@@ -15,9 +14,8 @@ def assemble(
     verdict: Verdict,
     statement: Term,
     point: tuple[Term, ...],
-    lemmas: Sequence[Checked] = (),
-) -> Checked | None:
-    """Show what is still owed for the verdict at the point, drop dead ends, and replay the rest."""
+) -> Evidence | None:
+    """Show what is still owed for the verdict at the point, and drop the dead ends."""
     owed = obligations(verdict, statement, point)
     if verdict is Verdict.REFUTED and all(space.prove(claim, 2) for claim in owed[:-1]):
         # Showing the opposite outright reads better than arguing from the false conclusion.
@@ -26,13 +24,7 @@ def assemble(
     if not all(space.prove(claim, 0) or space.prove(claim, 2) for claim in owed):
         return None
     needed = {fact for claim in owed for fact in space.scope.require(claim)}
-    lines = space.scope.lines
-    try:
-        return check(Evidence(verdict, statement, point, _needed(lines, needed)), lemmas)
-    except RejectedError:
-        # A dropped line may have been what made a later one evident by another route.
-        steps = tuple(line.step for line in lines)
-        return check(Evidence(verdict, statement, point, steps), lemmas)
+    return Evidence(verdict, statement, point, _needed(space.scope.lines, needed))
 
 
 def _needed(lines: Sequence[Line], needed: set[Term]) -> tuple[Step, ...]:

@@ -16,8 +16,8 @@ from qkdverify.errors import InputError, LimitError
 from qkdverify.proof.assembly import assemble
 from qkdverify.proof.claims import Claim, statement_of
 from qkdverify.proof.kernel.errors import RejectedError
-from qkdverify.proof.kernel.verdict import Checked, Verdict
-from qkdverify.proof.outcomes import Outcome
+from qkdverify.proof.kernel.verdict import Evidence, Verdict
+from qkdverify.proof.outcomes import Outcome, judge
 from qkdverify.proof.search.points import Assignment, Explorer, find_hole
 from qkdverify.proof.search.strategy import DEPTHS, METHODS, new_workspace
 from qkdverify.proof.search.workspace import Workspace
@@ -44,11 +44,12 @@ class ProveResult:
     @property
     def counterexample(self) -> dict[str, str] | None:
         """If refuted, each variable's exact value, in the syntax of statements."""
-        checked = self.outcome.checked
-        if checked is None or self.verdict is not Verdict.REFUTED:
-            return None
-        names, point = checked.evidence.statement.names, checked.evidence.point
-        return dict(zip(names, map(text, point), strict=True))
+        return self.outcome.counterexample
+
+    @property
+    def statement(self) -> str:
+        """The statement as it was understood."""
+        return text(self.outcome.claim.statement or TRUE)
 
     def _repr_latex_(self) -> str:
         return self.outcome._repr_latex_()
@@ -74,10 +75,10 @@ def prove(statement: str, *, assume: Sequence[str] | str = (), budget: float = 1
         raise LimitError(f"the statement with its assumptions is past a limit: {error}") from error
     search = _Search(term, budget)
     with np.errstate(all="ignore"):
-        checked = search.run()
+        evidence = search.run()
     claim = Claim("statement", "The statement", term)
-    if checked is not None:
-        return ProveResult(Outcome(claim, checked.evidence.verdict, checked))
+    if evidence is not None:
+        return ProveResult(judge(claim, evidence))
     tried = (*METHODS, f"{search.points_tried:,} points in search of a counterexample")
     outcome = Outcome(claim, Verdict.UNDECIDED, reason=search.flaw or search.progress)
     return ProveResult(outcome, () if search.flaw else tried)
@@ -111,7 +112,7 @@ class _Search:
         with suppress(*failures), time_limit(seconds):
             yield
 
-    def run(self) -> Checked | None:
+    def run(self) -> Evidence | None:
         witnesses: list[Assignment] = []
         with self._slice(0.2):
             self._explorer = Explorer(self._statement)
@@ -146,13 +147,13 @@ class _Search:
             return "the domain is empty: the assumptions contradict one another"
         return ""
 
-    def _refute(self, count: int) -> Checked | None:
+    def _refute(self, count: int) -> Evidence | None:
         for found in islice(self._explorer.counterexamples(count) if self._explorer else (), 5):
-            if checked := self._assemble(new_workspace([]), Verdict.REFUTED, found):
-                return checked
+            if evidence := self._assemble(new_workspace([]), Verdict.REFUTED, found):
+                return evidence
         return None
 
-    def _prove(self, depth: int, witnesses: list[Assignment]) -> Checked | None:
+    def _prove(self, depth: int, witnesses: list[Assignment]) -> Evidence | None:
         space = new_workspace([])
         inner = space.open(self._statement)
         goal = inner.scope.goal
@@ -170,7 +171,7 @@ class _Search:
             filter(None, (self._assemble(space, Verdict.PROVED, w) for w in witnesses)), None
         )
 
-    def _assemble(self, space: Workspace, verdict: Verdict, point: Assignment) -> Checked | None:
+    def _assemble(self, space: Workspace, verdict: Verdict, point: Assignment) -> Evidence | None:
         values = tuple(point[name] for name in self._statement.names)
         try:
             return assemble(space, verdict, self._statement, values)

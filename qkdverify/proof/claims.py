@@ -107,7 +107,7 @@ def assumption(
     show: Propositions | None = None,
     witness: Mapping[Expression, Expression] | None = None,
 ) -> Claim:
-    """A cited result or a premise of the model. Every claim that uses it lists it as a condition."""
+    """A cited result or a premise of the model. A claim that uses it lists it as a condition."""
     statement = None if show is None else statement_of(given, show)
     return Claim(
         id,

@@ -111,7 +111,7 @@ class Proof:
 
     @contextmanager
     def converges(self, series: Expression, scale: Expression, base: Expression) -> Iterator[Proof]:
-        """A `Sum` converges. The block shows that its k-th term is at most scale·baseᵏ/k! in size."""
+        """A `Sum` converges. The block shows its k-th term to be within ±scale·baseᵏ/k!."""
         args = map(to_term, (series, scale, base))
         with self._premise("converges", *args, why="compare with the exponential series") as term:
             yield term

@@ -1,6 +1,5 @@
 """Any `Formula`, such as one from a user's derivation file, as a target."""
 
-import contextlib
 import math
 import re
 import sys
@@ -32,16 +31,13 @@ _SECONDS_A_POINT = 5.0
 def load_formula(location: str) -> Formula:
     """The formula at `FILE.py:NAME` or `module:NAME`. The file runs in this process."""
     require_location(location)
-    path, sys.dont_write_bytecode, before = list(sys.path), True, sys.dont_write_bytecode
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with worker.hosting():
             found = worker.load(location)
     except worker.NotFoundError as error:
         raise InputError(str(error)) from None
     except (Exception, SystemExit) as error:
         raise InputError(f"cannot load {location}: {worker.describe(error)}") from None
-    finally:
-        sys.path[:], sys.dont_write_bytecode = path, before
     if not isinstance(found, Formula):
         raise InputError(
             f"{location} is a {type(found).__name__}, not a Formula; the target comes first"

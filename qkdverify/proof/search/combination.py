@@ -1,6 +1,6 @@
 """Write a polynomial as a positive combination of facts and squares, by linear programming."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 from math import isqrt
@@ -60,7 +60,7 @@ def combine(space: Workspace, goal: Polynomial, strict: bool, atoms: Sequence[in
     return None
 
 
-def _root_identities(space: Workspace, atoms: Sequence[int] | dict[int, object]) -> Iterator[Fact]:
+def _root_identities(space: Workspace, atoms: Iterable[int]) -> Iterator[Fact]:
     """±((√r)² − r), which the kernel itself knows to be zero."""
     for index in atoms:
         atom = space.algebra.atoms[index]

@@ -21,7 +21,7 @@ from qkdverify.proof.search.polynomials import (
     generator,
     linear_root,
 )
-from qkdverify.proof.search.spelling import product, spell, spell_atom
+from qkdverify.proof.search.spelling import product, spell, spell_apart, spell_atom
 from qkdverify.proof.search.workspace import QUICK, Workspace, excess, positive
 from qkdverify.terms.term import MIRROR, Term, apply, function, substitute, variable
 
@@ -65,7 +65,7 @@ def by_derivative(
     tried = 0
     for _, x, target, slope in sorted(attempts, key=lambda attempt: attempt[0]):
         scale = algebraic_witness(space, Ratio(goal) / target, strict, 0)
-        term = spell(space, target)
+        term = spell_apart(space, target)
         if scale is None or not space.prove(apply("defined", term), 0):
             continue
         for anchor in anchors(space, target, slope, x):

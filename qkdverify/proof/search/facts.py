@@ -67,7 +67,7 @@ def _linked(space: Workspace, atoms: Sequence[int]) -> list[Fact]:
 
 
 def within_reach(space: Workspace, polynomial: Polynomial) -> bool:
-    """False if the polynomial can be negative when exp and ln are any numbers that fit the facts."""
+    """False if the polynomial can be negative when exp and ln are any numbers the facts allow."""
 
     def free_range(index: int) -> tuple[float, float] | None:
         if space.algebra.atoms[index].op not in TRANSCENDENTAL or not spell_atom(space, index).free:

@@ -14,7 +14,7 @@ from qkdverify.proof.search.polynomials import OPAQUE, atoms_of, generator, offs
 from qkdverify.proof.search.series import sum_laws
 from qkdverify.proof.search.spelling import spell, spell_atom
 from qkdverify.proof.search.workspace import QUICK, Workspace, excess
-from qkdverify.terms.term import Term, apply, forall, negate, variable
+from qkdverify.terms.term import ZERO, Term, apply, forall, negate, variable
 
 _ROUNDS = 12
 
@@ -64,7 +64,7 @@ def condition_of(space: Workspace, index: int) -> Term | None:
     if space.algebra.atoms[index].op not in ("if", "abs", "min", "max"):
         return None
     term = spell_atom(space, index).unfold()
-    return term.args[0] if term.op == "if" else apply(">=", *(*term.args, 0)[:2])
+    return term.args[0] if term.op == "if" else apply(">=", *(*term.args, ZERO)[:2])
 
 
 def _examine(space: Workspace, index: int) -> None:
@@ -82,10 +82,11 @@ def _examine(space: Workspace, index: int) -> None:
 
 
 def _settle_sign(space: Workspace, term: Term, ratio: Ratio, level: int) -> None:
-    """If the samples give `ratio` one sign, try to show that `term` lies on that side of `level`."""
+    """If `ratio` is seen with one sign, try to show `term` to be on that side of `level`."""
     if space.evident(apply("!=", term, level)) or space.samples.size < 20:
         return
-    for op in {(1,): (">", ">="), (-1,): ("<", "<=")}.get(tuple(space.samples.signs(ratio)), ()):
+    seen = space.samples.signs(ratio)
+    for op in (">", ">=") if seen == {1} else ("<", "<=") if seen == {-1} else ():
         claim = apply(op, term, level)
         if space.evident(claim) or ("sign", claim) in space.done:
             return

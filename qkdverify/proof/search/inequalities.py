@@ -3,7 +3,7 @@
 Each method returns a witness, a term equal to its goal whose sign the kernel sees unaided.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from qkdverify.budget import tick
@@ -63,7 +63,8 @@ class Algebraic:
         if -1 in space.samples.signs(ratio):
             return None
         (above, top), (below, bottom) = factors(ratio.top), factors(ratio.bottom)
-        sign, sides = 1 if above * below > 0 else -1, ([], [])
+        sign = 1 if above * below > 0 else -1
+        sides: tuple[list[Term], list[Term]] = [], []
         parts = [(f, n, 1) for f, n in bottom] + [(f, n, 0) for f, n in top]
         last = max((i for i, part in enumerate(parts) if part[1] % 2), default=None)
         for position, (factor, count, side) in enumerate(parts):
@@ -179,7 +180,7 @@ class Algebraic:
         return -1 not in self.space.samples.signs(ratio)
 
     def _weighted(
-        self, strict: bool, parts: list[tuple[Ratio, Term | None, bool, frozenset[int]]]
+        self, strict: bool, parts: Sequence[tuple[Ratio, Term | None, bool, frozenset[int]]]
     ) -> Term | None:
         """A sum of ratios times weights; when strict, one part with a strict weight must be."""
         if not all(self._plausible(part[0]) for part in parts):

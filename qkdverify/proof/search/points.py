@@ -39,7 +39,7 @@ from qkdverify.terms.term import (
 from qkdverify.terms.text import shortened
 
 Assignment: TypeAlias = dict[str, Term]
-_ROUND = tuple(map(Fraction, (1, 2, "1/2", 0, 3, -1, 10, "1/10", "1/4", 100, -2, "-1/2")))
+_ROUND = tuple(Fraction(n, 20) for n in (20, 40, 10, 0, 60, -20, 200, 2, 5, 2000, -40, -10))
 _BITS = (128, 4096)
 
 
@@ -114,7 +114,7 @@ class Explorer:
                 yield from sorted(map(self._simplified, failing[:4]), key=_length)[:2]
 
     def _draw(self, plain: int | None) -> Assignment | None:
-        names, point = list(self.names), {}
+        names, point = list(self.names), dict[str, Term]()
         if plain != 0:
             self._random.shuffle(names)
         for name in names:

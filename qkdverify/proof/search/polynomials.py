@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly_ctx
 
+from qkdverify.exact.balls import rational
 from qkdverify.proof.kernel.algebra import RING, Algebra, Polynomial, Ratio, coefficients
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -128,3 +129,15 @@ def offset(ratio: Ratio) -> Fraction:
         return Fraction(0)
     added = monomials(ratio.top).get((), Fraction(0))
     return added if added <= 8 else Fraction(0)
+
+
+def grouped(algebra: Algebra, polynomial: Polynomial, ops: Iterable[str]) -> list[Polynomial]:
+    """The polynomial in parts, one for each product of the atoms that have one of `ops`."""
+    groups: dict[Monomial, Polynomial] = {}
+    for monomial, scale in monomials(polynomial).items():
+        part = RING.constant(rational(scale))
+        for atom, count in monomial:
+            part *= RING.gen(atom) ** count
+        key = tuple(pair for pair in monomial if algebra.atoms[pair[0]].op in ops)
+        groups[key] = groups.get(key, 0) + part
+    return list(groups.values())

@@ -4,7 +4,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from qkdverify.proof.kernel.algebra import Polynomial, Ratio
-from qkdverify.proof.search.polynomials import OPAQUE, Monomial, factors, monomials
+from qkdverify.proof.search.polynomials import (
+    OPAQUE,
+    TRANSCENDENTAL,
+    Monomial,
+    factors,
+    grouped,
+    monomials,
+)
 from qkdverify.proof.search.workspace import QUICK, Workspace, positive
 from qkdverify.terms.term import ONE, ZERO, Term, apply, number
 
@@ -33,10 +40,19 @@ def total(parts: Iterable[Term]) -> Term:
 
 
 def quotient(top: Term, bottom: Term) -> Term:
-    """A fraction, unless the denominator is 1."""
+    """A fraction without the factors common to both sides, unless the denominator is then 1."""
+    above, below = _factors_of(top), _factors_of(bottom)
+    if common := [part for part in below if part in above and part.value is None]:
+        above.remove(common[0])
+        below.remove(common[0])
+        return quotient(product(above), product(below))
     if top.value is not None and bottom.value:
         return number(top.value / bottom.value)
     return top if bottom is ONE or top is ZERO else top / bottom
+
+
+def _factors_of(term: Term) -> list[Term]:
+    return [f for arg in term.args for f in _factors_of(arg)] if term.op == "mul" else [term]
 
 
 def power(base: Term, exponent: int) -> Term:
@@ -108,3 +124,10 @@ def spell(space: Workspace, ratio: Ratio) -> Term:
         for whole, parts in ((abs(scale.numerator), top), (scale.denominator, bottom))
     ]
     return quotient(*sides) if scale >= 0 else -quotient(*sides)
+
+
+def spell_apart(space: Workspace, ratio: Ratio) -> Term:
+    """The ratio with each logarithm or exponential in a term of its own, as on paper."""
+    groups = grouped(space.algebra, ratio.top, TRANSCENDENTAL)
+    parts = [spell(space, Ratio(group, ratio.bottom)) for group in groups]
+    return total(sorted(parts, key=lambda part: part.op == "neg"))

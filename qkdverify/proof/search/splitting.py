@@ -140,30 +140,28 @@ def _cuts(space: Workspace, ratio: Ratio, x: int) -> Iterator[Term]:
     keep = np.isfinite(rising) & (rising != 0)
     places, rising = values[order][keep], rising[keep]
     turns = np.flatnonzero(np.sign(rising[1:]) != np.sign(rising[:-1]))
-    low, high = numeric_range(space, x)
-    start, stop = values.min() if low is None else low, values.max() if high is None else high
-    if len(turns) and high is None:
-        start, stop = places[turns[-1] + 1], places[turns[-1] + 1] + abs(places[turns[-1] + 1]) + 1
-    elif len(turns) and low is None:
-        start, stop = places[turns[0]] - abs(places[turns[0]]) - 1, places[turns[0]]
-    elif low is None or high is None:
-        start = (
-            Fraction(-1)
-            if low is None and high is None
-            else low
-            if high is None
-            else high - 2 - abs(high)
-        )
-        stop = start + 2 + abs(start) if high is None else high
-    elif len(turns):
-        # Leave the turn in the smaller piece: the rest is monotone.
-        before, after = places[turns[0]], places[turns[0] + 1]
-        if before - float(low) > float(high) - after:
-            start, stop = (float(low) + before) / 2, before
-        else:
-            start, stop = after, (after + float(high)) / 2
+    brackets = [(Fraction(places[turn]), Fraction(places[turn + 1])) for turn in turns]
+    start, stop = _room_for_cut(*numeric_range(space, x), brackets)
     if start < stop:
-        yield apply(">=", here, number(simplest_between(Fraction(start), Fraction(stop))))
+        yield apply(">=", here, number(simplest_between(start, stop)))
+
+
+def _room_for_cut(
+    low: Fraction | None, high: Fraction | None, turns: list[tuple[Fraction, Fraction]]
+) -> tuple[Fraction, Fraction]:
+    """An interval to cut in, so that one piece is monotone if the samples show turning points."""
+    if high is None:
+        start = turns[-1][1] if turns else Fraction(-1) if low is None else low
+        return start, start + abs(start) + 1
+    if low is None:
+        stop = turns[0][0] if turns else high
+        return stop - abs(stop) - 1, stop
+    if not turns:
+        return low, high
+    before, after = turns[0]
+    return (
+        ((low + before) / 2, before) if before - low > high - after else (after, (after + high) / 2)
+    )
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:

@@ -113,9 +113,9 @@ def _finish(space: Workspace, claim: Term, witness: Term | None) -> bool:
 
 def _equation(space: Workspace, claim: Term, ratio: Ratio, depth: int) -> bool:
     if claim.op == "==":
-        if any(space.algebra.atoms[a].op in ("h", "pow") for a in atoms_of(ratio)):
-            if _expanded(space, claim, depth):
-                return True
+        expandable = any(space.algebra.atoms[a].op in ("h", "pow") for a in atoms_of(ratio))
+        if expandable and _expanded(space, claim, depth):
+            return True
         return all(space.prove(apply(op, *claim.args), depth) for op in (">=", "<="))
     seen = space.samples.signs(ratio)
     for op, sign in ((">", 1), ("<", -1)):

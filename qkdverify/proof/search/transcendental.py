@@ -1,50 +1,44 @@
 """Tactics for exp and ln other than differentiating: logarithms, tangents, a change of variable."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import lcm
 
-from qkdverify.exact.balls import rational
-from qkdverify.proof.kernel.algebra import RING, Polynomial, Ratio
+from qkdverify.proof.kernel.algebra import Polynomial, Ratio
 from qkdverify.proof.kernel.axioms import AXIOMS
 from qkdverify.proof.search.derivatives import new_variable, variables_of
 from qkdverify.proof.search.inequalities import algebraic_witness
-from qkdverify.proof.search.polynomials import Monomial, atoms_in, monomials
-from qkdverify.proof.search.spelling import power, product, quotient, spell, spell_atom
+from qkdverify.proof.search.polynomials import atoms_in, grouped, monomials
+from qkdverify.proof.search.spelling import power, product, quotient, spell, spell_apart, spell_atom
 from qkdverify.proof.search.workspace import Workspace, excess, positive
 from qkdverify.terms.term import FALSE, Term, apply, forall, negate, number, substitute, subterms
 
 
 def by_logarithms(space: Workspace, goal: Polynomial, strict: bool, depth: int) -> Term | None:
     """A − B, each a multiple of one product of exponentials: compare ln A with ln B."""
-    groups: dict[Monomial, Polynomial] = {}
-    for monomial, scale in monomials(goal).items():
-        part = RING.constant(rational(scale))
-        for atom, count in monomial:
-            part *= RING.gen(atom) ** count
-        key = tuple(pair for pair in monomial if space.algebra.atoms[pair[0]].op == "exp")
-        groups[key] = groups.get(key, 0) + part
+    groups = grouped(space.algebra, goal, ["exp"])
     if len(groups) != 2:
         return None
-    first, second = map(Ratio, groups.values())
+    first, second = map(Ratio, groups)
     for above, below in ((first, -second), (second, -first)):
         large, small = spell(space, above), spell(space, below)
         if not all(space.prove(positive(side, True), 0) for side in (large, small)):
             continue
         logs = space.algebra.normal(apply("log", large) - apply("log", small))
-        claim, gap = positive(large - small, strict), positive(spell(space, logs), strict)
+        claim, gap = positive(large - small, strict), positive(spell_apart(space, logs), strict)
         if not space.prove(gap, depth):
             return None
-        axiom = AXIOMS["ln keeps <=" if strict else "ln keeps <"]
-
-        def reverse(
-            inner: Workspace, axiom: Term = axiom, a: Term = large, b: Term = small
-        ) -> None:
-            if found := inner.derive("instance", axiom, a, b):
-                inner.derive("algebra", FALSE, -(excess(found) + gap.args[0]))  # noqa: B023
-
+        reverse = partial(_reverse, gap, large, small)
         if space.introduce(forall((), [negate(claim)], claim), 0, reverse):
             return large - small if space.split(claim, claim, 0) else None
     return None
+
+
+def _reverse(gap: Term, large: Term, small: Term, space: Workspace) -> None:
+    """Were the sides the other way round, so would their logarithms be."""
+    axiom = AXIOMS["ln keeps <=" if gap.op == ">" else "ln keeps <"]
+    if found := space.derive("instance", axiom, large, small):
+        space.derive("algebra", FALSE, -(excess(found) + gap.args[0]))
 
 
 def by_merging_logarithms(
@@ -114,16 +108,16 @@ def by_inversion(
     ):
         return None
     for general, value, term in _inversions(space, whole, strict):
-        inner_prepare = lambda inner: (inner.done.add("inverted"), _drop(inner, value))  # noqa: B023, E731
-        if space.introduce(general, depth - 1, inner_prepare) and space.derive(
-            "instance", general, value
-        ):
+        proved = space.introduce(general, depth - 1, partial(_invert, value))
+        if proved and space.derive("instance", general, value):
             scale = algebraic_witness(space, Ratio(goal) / whole, strict, 0)
             return product([scale, term]) if scale else None
     return None
 
 
-def _drop(space: Workspace, value: Term) -> None:
+def _invert(value: Term, space: Workspace) -> None:
+    """Forget the old variable, and do not invert the new one."""
+    space.done.add("inverted")
     space.relations = [r for r in space.relations if r.free.isdisjoint(value.free)]
     space.changed()
 

@@ -1,0 +1,84 @@
+"""`qkdverify prove`: settle a typed inequality."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from qkdverify.cli.common import Exit, json_option, print_json
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _Command(click.Command):
+    """Takes a statement that starts with a minus sign for what it is, not for an option."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        def is_statement(word: str) -> bool:
+            option = word[:2] == "--" and word.partition("=")[0][2:].replace("-", "").isalpha()
+            return word.startswith("-") and not option and any(sign in word for sign in "<>=≤≥≠")
+
+        # The parser skips the blank, though it counts as a column.
+        return super().parse_args(
+            ctx, [f" {word}" if is_statement(word) else word for word in args]
+        )
+
+
+@click.command("prove", cls=_Command)
+@click.argument("statement")
+@click.option("--assume", multiple=True, metavar="CONDITION", help='Such as "0 < x < 1".')
+@click.option("--budget", default=10.0, show_default=True, help="Seconds to search.")
+@click.option("--certificate", type=_FILE, help="Write the evidence here, for `recheck`.")
+@click.option("--smt", type=_FILE, help="Write the polynomial steps here, as SMT-LIB.")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Write a report here."
+)
+@json_option
+def command(
+    statement: str,
+    assume: tuple[str, ...],
+    budget: float,
+    certificate: Path | None,
+    smt: Path | None,
+    out: Path | None,
+    as_json: bool,
+) -> Exit:
+    """Prove or refute an inequality over the reals.
+
+    STATEMENT has + - * / and ** or ^, comparisons, and exp, log, ln, log2, sqrt, h, abs, min and
+    max. Every other name is a real variable. The text is parsed, never evaluated.
+    """
+    from qkdverify.proof import Verdict, prove
+    from qkdverify.proof.numerical import numerical_evidence
+    from qkdverify.report.files import write_file
+    from qkdverify.report.proofs import exports, terminal
+    from qkdverify.report.proofs.claim_page import claim_page
+
+    statement, *conditions = (w[1:] if w.startswith(" -") else w for w in (statement, *assume))
+    result = prove(statement, assume=conditions, budget=budget)
+    outcome, written = result.outcome, []
+    wanted = outcome.checked and (out or result.counterexample is not None)
+    numerical = (
+        numerical_evidence(outcome.checked.evidence, 0) if outcome.checked and wanted else None
+    )
+    if certificate and exports.exportable(outcome):
+        written.append(write_file(certificate, exports.certificate_text(outcome)))
+    if smt and exports.exportable(outcome):
+        written.append(write_file(smt, exports.smt_text(outcome)))
+    if out:
+        options = [word for condition in conditions for word in ("--assume", condition)]
+        line = shlex.join(["qkdverify", "prove", statement, *options])
+        written.append(write_file(out / "proof.md", claim_page(outcome, numerical, line)))
+    if as_json:
+        found = {} if result.counterexample is None else {"counterexample": result.counterexample}
+        print_json(
+            {"verdict": str(result.verdict), **found, "statement": result.statement}
+            | {"steps": terminal.steps(outcome), "reason": outcome.reason or None}
+            | {"tried": result.tried, "files": [str(path) for path in written]}
+        )
+    else:
+        click.echo(terminal.explanation(outcome, numerical, result.tried))
+        for path in written:
+            click.echo(f"Wrote {path}")
+    exits = {Verdict.PROVED: Exit.HOLDS, Verdict.REFUTED: Exit.DOES_NOT_HOLD}
+    return exits.get(result.verdict, Exit.UNDECIDED)

@@ -1,0 +1,77 @@
+"""`qkdverify verify`: settle the built-in claims or those of a file, and write the report."""
+
+import os
+from pathlib import Path
+
+import click
+
+from qkdverify.cli.common import Exit, json_option, print_json, progress_display
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command("verify")
+@click.argument("files", nargs=-1, metavar="[FILE.py]...", type=click.Path(path_type=Path))
+@click.option("--only", multiple=True, metavar="ID", help="Just this claim; * is a wildcard.")
+@click.option(
+    "--out",
+    type=_FOLDER,
+    help="The report's folder.  [default: reports, or reports/FILE; none with --only]",
+)
+@click.option("--certificates", is_flag=True, help="Add a certificate for each claim.")
+@click.option("--smt", is_flag=True, help="Add each claim's polynomial steps as SMT-LIB.")
+@click.option("--digits", default=50, show_default=True, help="Digits of the mpmath references.")
+@click.option("--seed", default=2017, show_default=True, help="Seed of the sample points.")
+@click.option("--budget", default=30.0, show_default=True, help="Seconds for each claim.")
+@click.option("--jobs", default=min(2, os.cpu_count() or 1), help="Processes.  [default: 2]")
+@json_option
+def command(
+    files: tuple[Path, ...],
+    only: tuple[str, ...],
+    out: Path | None,
+    certificates: bool,
+    smt: bool,
+    digits: int,
+    seed: int,
+    budget: float,
+    jobs: int,
+    as_json: bool,
+) -> Exit:
+    """Prove the derivations and write the report.
+
+    With no FILE, settles the built-in claims and checks the fast code. A FILE is Python and is
+    run: give only files that you trust. Exits 0 if each claim gets the verdict it expects.
+    """
+    from qkdverify.proof import Verdict
+    from qkdverify.report.files import write_files
+    from qkdverify.report.proofs import exports, overview, terminal
+    from qkdverify.verify import verify
+
+    if out is None and (not only or certificates or smt):
+        out = Path("reports", files[0].stem if files else "selected" if only else "")
+    with progress_display(quiet_start=bool(files or only)) as progress:
+        result = verify(
+            files, only=only, digits=digits, seed=seed, budget=budget, jobs=jobs, progress=progress
+        )
+        written = []
+        if out is not None:
+            progress(0, 1, "writing the report")
+            pages = overview.files(result)
+            for outcome in filter(exports.exportable, result.claims):
+                name = outcome.claim.id
+                if certificates:
+                    pages[f"certificates/{name}.json"] = exports.certificate_text(outcome)
+                if smt:
+                    pages[f"smt/{name}.smt2"] = exports.smt_text(outcome)
+            written = write_files(out, pages)
+    if as_json:
+        print_json(overview.as_json(result) | {"files": [str(path) for path in written]})
+    else:
+        click.echo(terminal.summary(result, each=bool(files or only)))
+        if written:
+            click.echo(f"Wrote {written[0]} and {len(written) - 1} more")
+    if result.passed:
+        return Exit.HOLDS
+    open_only = all(outcome.verdict is Verdict.UNDECIDED for outcome in result.unexpected)
+    accurate = all(accuracy.passed for accuracy in result.accuracy)
+    return Exit.UNDECIDED if open_only and accurate else Exit.DOES_NOT_HOLD

@@ -1,0 +1,134 @@
+"""Run a claim's script, and look for a counterexample if that fails. Nothing here is trusted."""
+
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from qkdverify.budget import OutOfTimeError, time_limit
+from qkdverify.errors import InputError
+from qkdverify.proof.assembly import assemble
+from qkdverify.proof.claims import Claim
+from qkdverify.proof.kernel.errors import RejectedError
+from qkdverify.proof.kernel.verdict import Evidence, Verdict
+from qkdverify.proof.script import Proof, StuckError
+from qkdverify.proof.search.points import Assignment, Explorer
+from qkdverify.proof.search.strategy import new_workspace
+from qkdverify.terms.term import (
+    TRUE,
+    ZERO,
+    MalformedTermError,
+    Term,
+    forall,
+    function,
+    substitute,
+    variable,
+)
+from qkdverify.terms.text import shortened
+
+_FAILURES = StuckError, OutOfTimeError, RejectedError, MalformedTermError
+
+
+def attempt(claim: Claim, budget: float) -> Evidence | str:
+    """Evidence for the kernel to check, or why there is none. Its lemmas are taken on trust."""
+    if claim.statement is None:
+        return "it has no statement"
+    trail: list[Term] = []
+    with np.errstate(all="ignore"):
+        try:
+            with time_limit(budget):
+                found = _as_written(claim, claim.statement, trail)
+        except _FAILURES as error:
+            found = _explain(claim, error, trail)
+        except InputError as error:
+            raise InputError(f"{claim.id}{_place(claim, error)}: {error}") from error
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(f"{claim.id}{_place(claim, error)} raised {cause}") from error
+        if isinstance(found, str) or claim.assumed:
+            with suppress(*_FAILURES), time_limit(budget / 4):
+                return _refuted_by_search(claim, claim.statement) or found
+    return found
+
+
+def _lemmas(claim: Claim) -> list[Term]:
+    return [lemma.statement for lemma in claim.uses if lemma.statement is not None]
+
+
+def _as_written(claim: Claim, statement: Term, trail: list[Term]) -> Evidence | str:
+    space, script = new_workspace(_lemmas(claim)), claim.script or (lambda proof: None)
+    verdict, given = Verdict.ASSUMED if claim.assumed else Verdict.PROVED, claim.witness
+    reason = "no point was shown to meet the hypotheses; give one as `witness`"
+    if claim.counterexample is not None:
+        verdict, given = Verdict.REFUTED, claim.counterexample
+        reason = "the counterexample was not confirmed"
+        script(Proof(space, trail))
+    elif not claim.assumed:
+        with Proof(space, trail).proving(statement) as inner:
+            script(inner)
+        space.generals.clear()
+    trail.clear()
+    for point in islice(_complete_points(statement, given), 3):
+        if evidence := assemble(space, verdict, statement, point):
+            return evidence
+    return reason + (f"; left to show: {shortened(space.stuck)}" if space.stuck else "")
+
+
+def _refuted_by_search(claim: Claim, statement: Term) -> Evidence | None:
+    sequences = {k: v for k, v in claim.witness.items() if v.sort == "f" and not v.free}
+    rest = _given(statement, sequences)
+    if any(variable(name).sort == "f" for name in rest.names):
+        return None
+    for found in islice(Explorer(rest).counterexamples(400), 4):
+        point = tuple((found | sequences)[name] for name in statement.names)
+        with suppress(RejectedError, MalformedTermError):
+            space = new_workspace(_lemmas(claim))
+            if evidence := assemble(space, Verdict.REFUTED, statement, point):
+                return evidence
+    return None
+
+
+def _complete_points(statement: Term, given: Mapping[str, Term]) -> Iterator[tuple[Term, ...]]:
+    """Points that extend `given`, which may be in terms of other variables, and seem to fit."""
+    values: Assignment = dict(given)
+    for name in statement.names:
+        if variable(name).sort == "f":
+            values.setdefault(name, function("k", ZERO))
+    for left, right in (part.args for part in statement.args[:-1] if part.op == "=="):
+        if left.op == "variable" and left.name not in right.free:
+            values.setdefault(left.name, right)
+    for _ in statement.names:
+        values = {name: substitute(value, values) for name, value in values.items()}
+    rest = _given(statement, values)
+    found = Explorer(forall(rest.names, rest.args[:-1], TRUE)).points(200, plain=True)
+    for point in found if rest.names else [{}]:
+        yield tuple(substitute(values.get(name, variable(name)), point) for name in statement.names)
+
+
+def _given(statement: Term, values: Mapping[str, Term]) -> Term:
+    """The statement with some of its variables fixed."""
+    parts = [substitute(part, values) for part in statement.args]
+    return forall([name for name in statement.names if name not in values], parts[:-1], parts[-1])
+
+
+def _explain(claim: Claim, error: Exception, trail: list[Term]) -> str:
+    if isinstance(error, StuckError):
+        trail, cause = [error.wanted, error.left], "was not shown"
+    else:
+        cause = "ran out of time" if isinstance(error, OutOfTimeError) else f"was rejected: {error}"
+    if not trail:
+        return f"the point of the domain {cause}"
+    step = f"the step to {shortened(trail[0])}{_place(claim, error)}"
+    return f"{step} {cause}; left to show: {shortened(trail[1])}"
+
+
+def _place(claim: Claim, error: BaseException) -> str:
+    """The line of the claim's own file that led to the error."""
+    code = getattr(claim.script, "__code__", None)
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if code is not None and frame.filename == code.co_filename:
+            return f" ({Path(frame.filename).name}, line {frame.lineno})"
+    return ""
