@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import reduce
+from functools import partial
 from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpz
@@ -68,10 +68,8 @@ class Point:
         result = self._known.get(term)
         if result is None:
             tick()
-            result = self._compute(term)
-            if is_exact(result):
-                result = arb(result) if result.height_bits() > _EXACT_BITS else result
-            elif not result.is_finite():
+            result = _bounded(self._compute(term))
+            if not (is_exact(result) or result.is_finite()):
                 raise IndeterminateError(f"{term.op} has no finite enclosure")
             self._known[term] = result
         return result
@@ -114,8 +112,7 @@ class Point:
         total = fmpq(0)
         for index in range(first, last + 1):
             tick()
-            total += self._body(term, fmpq(index))
-            total = arb(total) if is_exact(total) and total.height_bits() > _EXACT_BITS else total
+            total = _bounded(total + self._body(term, fmpq(index)))
         return total
 
     def _root(self, term: Term) -> Value:
@@ -130,11 +127,23 @@ class Point:
         raise IndeterminateError("no sign change encloses the root")
 
 
+def _bounded(value: Value) -> Value:
+    return arb(value) if isinstance(value, fmpq) and value.height_bits() > _EXACT_BITS else value
+
+
+def _fold(operation: Callable[[Value, Value], Value], total: Value, *parts: Value) -> Value:
+    for part in parts:
+        total = operation(_bounded(total), part)
+    return total
+
+
 def _integer(value: Value) -> int:
-    whole = (value.p if value.q == 1 else None) if is_exact(value) else value.unique_fmpz()
-    if whole is None or not (is_exact(value) or value.is_exact()):
-        raise IndeterminateError("an integer is not known exactly")
-    return int(whole)
+    if is_exact(value) and value.q == 1:
+        return int(value.p)
+    # Arb holds 2^(10^18) exactly, and would end the process in writing it out.
+    if not is_exact(value) and value.is_integer() and abs(value) < 1 << _EXACT_BITS:
+        return int(value.unique_fmpz())
+    raise IndeterminateError("an integer is too large, or is not known exactly")
 
 
 def _monotone(function: Callable[[Value], Value], x: Value) -> Value:
@@ -210,8 +219,8 @@ def _floor(x: Value) -> Value:
 
 
 _OPERATIONS: dict[str, Callable[..., Value]] = {
-    "add": lambda *parts: reduce(operator.add, parts),
-    "mul": lambda *parts: reduce(operator.mul, parts),
+    "add": partial(_fold, operator.add),
+    "mul": partial(_fold, operator.mul),
     "pi": arb.pi,
     "neg": operator.neg,
     "div": _divide,

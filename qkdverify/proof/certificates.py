@@ -22,7 +22,15 @@ from qkdverify.proof.kernel.errors import MissingError, RejectedError
 from qkdverify.proof.kernel.scope import Step
 from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check
 from qkdverify.terms.latex import latex
-from qkdverify.terms.term import BINDERS, Definition, Label, MalformedTermError, Term
+from qkdverify.terms.term import (
+    BINDERS,
+    SEQUENCE_MARK,
+    Definition,
+    Label,
+    MalformedTermError,
+    Term,
+    is_name,
+)
 from qkdverify.terms.text import shortened
 
 if TYPE_CHECKING:
@@ -30,7 +38,7 @@ if TYPE_CHECKING:
 
 FORMAT, VERSION = "qkdverify-certificate", 1
 ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
-_NAME = re.compile(r"@?[^\W\d]\w{0,9999}'{0,50}")
+_MOST_PRINTED, _MOST_OCCURRENCES = 2_000_000, 5_000_000
 _NUMBER = re.compile(
     rf"-?[0-9]{{1,{4 * limits.MAX_DIGITS}}}(/[1-9][0-9]{{0,{4 * limits.MAX_DIGITS}}})?"
 )
@@ -70,6 +78,7 @@ def certificate(outcome: Outcome) -> dict[str, object]:
     places: dict[Term | Definition, int] = {}
 
     def place(item: Term | Definition) -> int:
+        row: list[object]
         if item not in places:
             if isinstance(item, Definition):
                 row = ["definition", [place(item.body)], [item.name, *item.parameters]]
@@ -110,6 +119,8 @@ def recheck(source: str | Path | dict[str, Any], *, budget: float = 60.0) -> Rec
 
     Raises `InputError` if it is not a certificate. A wrong one gives a `verdict` of None.
     """
+    if not budget > 0:
+        raise InputError(f"the budget must be a positive number of seconds, not {budget}")
     entries = read_certificate(source)
     checked: dict[str, Checked | None] = {}
     for entry in entries:
@@ -163,8 +174,11 @@ def read_certificate(source: str | Path | dict[str, Any]) -> tuple[Entry, ...]:
 
 
 def _load(path: Path) -> object:
-    with path.open("rb") as file:
-        content = file.read(limits.MAX_CERTIFICATE_BYTES + 1)
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.MAX_CERTIFICATE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from error
     if len(content) > limits.MAX_CERTIFICATE_BYTES:
         raise LimitError(f"past the limit of {limits.MAX_CERTIFICATE_BYTES // 10**6} MB")
     try:
@@ -185,17 +199,28 @@ def _matching(value: object, pattern: re.Pattern[str], what: str) -> str:
     return written
 
 
+def _name(value: object) -> str:
+    written = _typed(value, str, "a name")
+    too_long = len(written) > limits.MAX_STATEMENT_CHARACTERS
+    if too_long or not is_name(written.removeprefix(SEQUENCE_MARK)):
+        raise InputError(f"{written[:30]!r} cannot be a name")
+    return written
+
+
 class _Reader:
     def __init__(self, data: dict[str, Any]) -> None:
         self._data = data
         self._rows: list[Term | Definition] = []
         self._defined: set[str] = set()
+        self._printed: dict[Term, int] = {}
+        self._occurrences = 0
         for index, row in enumerate(_typed(data.get("terms"), list, "`terms`")):
             try:
                 self._rows.append(self._row(*_typed(row, list, "the row")))
             except (InputError, MalformedTermError, TypeError) as error:
                 cause = "it needs two or three parts" if isinstance(error, TypeError) else error
-                raise InputError(f"term {index}: {cause}") from error
+                kind = LimitError if isinstance(error, LimitError) else InputError
+                raise kind(f"term {index}: {cause}") from error
 
     def entries(self) -> tuple[Entry, ...]:
         claims = _typed(self._data.get("claims"), list, "`claims`")
@@ -214,24 +239,34 @@ class _Reader:
     def _row(self, op: object, indices: object, written: object = None) -> Term | Definition:
         args, label = self._terms(indices), self._label(_typed(op, str, "the operator"), written)
         if op != "definition":
-            return Term(str(op), args, label)
+            return self._measured(Term(str(op), args, label), written)
         name, *parameters = _typed(written, list, "a definition's names") or [None]
         # A reader tells formulas apart by name alone.
         if _matching(name, ID, "a formula's id") in self._defined or len(args) != 1:
             raise InputError(f"{name} must have exactly one definition")
         self._defined.add(name)
-        return Definition(name, tuple(_matching(p, _NAME, "a name") for p in parameters), args[0])
+        return Definition(name, tuple(map(_name, parameters)), args[0])
+
+    def _measured(self, term: Term, written: object) -> Term:
+        """Rows share their parts, so a small file could stand for more than fits in memory."""
+        label = term.label.name if isinstance(term.label, Definition) else written
+        own = 0 if term.label is None else len(str(label))
+        self._printed[term] = own + sum(self._printed[arg] for arg in term.args)
+        self._occurrences += sum(len(arg.free) for arg in term.args)
+        if self._printed[term] > _MOST_PRINTED:
+            raise LimitError(f"written out, it is past the limit of {_MOST_PRINTED:,} characters")
+        if self._occurrences > _MOST_OCCURRENCES:
+            raise LimitError(f"uses of variables are past the limit of {_MOST_OCCURRENCES:,}")
+        return term
 
     def _label(self, op: str, written: object) -> Label:
         if op == "number":
             value = fmpq(_matching(written, _NUMBER, "a number"))
             return Fraction(int(value.p), int(value.q))
         if op == "variable":
-            return _matching(written, _NAME, "a name")
+            return _name(written)
         if op in BINDERS:
-            return tuple(
-                _matching(name, _NAME, "a name") for name in _typed(written, list, "names")
-            )
+            return tuple(map(_name, _typed(written, list, "names")))
         return self._at(written, Definition) if op == "call" else None
 
     def _steps(self, block: object, depth: int) -> tuple[Step, ...]:

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from fractions import Fraction
 
+from flint import fmpz
+
 from qkdverify.terms.layout import ATOM, POWER, PRODUCT, SUM, decimal_parts, level, signed_parts
-from qkdverify.terms.term import FALSE, SEQUENCE_MARK, Definition, Term, variable
+from qkdverify.terms.term import FALSE, ONE, SEQUENCE_MARK, ZERO, Definition, Term, variable
 
 _GREEK = re.compile(
     "alpha|beta|[gG]amma|[dD]elta|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i|rho"
@@ -62,7 +64,7 @@ def latex(term: Term) -> str:
             return r"\mathrm{e}" if power == "1" else rf"\mathrm{{e}}^{{{power}}}"
         case "entry":
             return f"{{{latex(args[0])}}}_{{{latex(args[1])}}}"
-        case "if" if (args[1].value, args[2].value) == (1, 0):
+        case "if" if args[1:] == (ONE, ZERO):
             return rf"\mathbf{{1}}\left[{latex(args[0])}\right]"
         case "if":
             condition, first, second = map(latex, args)
@@ -98,6 +100,8 @@ def definition_latex(definition: Definition) -> str:
 def name_latex(name: str) -> str:
     """`mu_2` has a subscript, `E__L` a superscript, and `chibar` a bar. Any name is safe."""
     name = name.removeprefix(SEQUENCE_MARK)
+    if name in ("pi", "π"):
+        return r"\mathit{pi}"  # A variable, which must not pass for the constant.
     stem = name.rstrip("'")
     parts = re.fullmatch(r"([^\W_]+?)(?:_([^\W_]+))?(?:__([^\W_]+))?", stem)
     if parts is None:
@@ -126,7 +130,9 @@ def _word(word: str) -> str:
 
 
 def _symbol(definition: Definition) -> str:
-    return definition.symbol or _word(re.sub(r"\W", "_", definition.name))
+    # In a face of its own, a formula called `exp` cannot pass for the function.
+    name = re.sub(r"[\W_]", r"\\_", definition.name)
+    return definition.symbol or rf"\mathtt{{{name}}}"
 
 
 def _number(value: Fraction) -> str:
@@ -136,7 +142,7 @@ def _number(value: Fraction) -> str:
         if not power:
             return sign + digits
         return sign + ("" if digits == "1" else rf"{digits} \times ") + f"10^{{{power}}}"
-    return rf"{sign}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+    return rf"{sign}\frac{{{fmpz(abs(value.numerator))}}}{{{fmpz(value.denominator)}}}"
 
 
 def _bracket(text: str) -> str:
@@ -169,9 +175,16 @@ def _product(factors: tuple[Term, ...]) -> str:
         reaches = index < len(factors) - 1 and _ends_in_sum(factor)
         part = _operand(factor, POWER if reaches else SUM + 1)
         numeric = re.match(r"\d|\\frac\{\d+\}\{\d+\}", part)
-        applied = part.startswith(("(", r"\left(")) and factors[index - 1].op == "call"
+        applied = part.startswith(("(", r"\left(")) and _takes_brackets(factors[index - 1])
         text += part if not index else rf" \cdot {part}" if numeric or applied else rf"\, {part}"
     return text
+
+
+def _takes_brackets(term: Term) -> bool:
+    """Whether a bracket after the term would read as an argument, as in h(x)."""
+    if term.op == "mul":
+        return _takes_brackets(term.args[-1])
+    return term.op == "call" or term is variable("h")
 
 
 def _ends_in_sum(term: Term) -> bool:

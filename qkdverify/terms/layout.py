@@ -34,11 +34,11 @@ def signed_parts(term: Term) -> Iterator[tuple[str, Term]]:
 def decimal_parts(value: Fraction) -> tuple[str, int] | None:
     """Exact digits and a power of ten for a value ≥ 0, or None if a fraction reads better."""
     places = value.denominator.bit_length()
-    scaled = value * 10**places
-    if scaled.denominator != 1 or value.denominator in (2, 4, 8):
+    scaled, remainder = divmod(value.numerator * fmpz(10) ** places, value.denominator)
+    if remainder or value.denominator in (2, 4, 8):
         return None
     # Python's own `str` refuses integers of more than 4,300 digits.
-    padded = str(fmpz(scaled.numerator))
+    padded = str(scaled)
     digits = padded.rstrip("0")
     power = len(padded) - places - 1
     if not digits:

@@ -8,6 +8,7 @@ atom      = number | name | function(sum, ...) | (sum)
 """
 
 import re
+import unicodedata
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
@@ -15,7 +16,7 @@ from flint import fmpz
 
 from qkdverify import limits
 from qkdverify.errors import InputError, LimitError
-from qkdverify.terms.term import MalformedTermError, Term, apply, number, variable
+from qkdverify.terms.term import MalformedTermError, Term, apply, is_name, number, variable
 
 FUNCTIONS = {
     **{name: (name, 1) for name in ("exp", "log", "log2", "sqrt", "h", "abs")},
@@ -135,11 +136,11 @@ class _Parser:
         self._position += 1
         if token.kind == "number":
             return self._number(token)
-        # A superscript is a word character, but x² is not a name.
-        if not token.text.isidentifier():
+        if not is_name(token.text):
             self._fail(token, f"{token.text[:20]!r} is not a name; write a power with ^")
         if not self._take("("):
-            return variable(token.text)
+            # Keyboards give the micro sign for μ and the ohm sign for Ω, and nobody can see which.
+            return variable(unicodedata.normalize("NFC", token.text).replace("\N{MICRO SIGN}", "μ"))
         if token.text not in FUNCTIONS:
             known = ", ".join(FUNCTIONS)
             self._fail(token, f"unknown function {token.text[:20]!r}; there are {known}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, ClassVar, TypeAlias
@@ -17,9 +18,11 @@ from qkdverify.terms.term import (
     ONE,
     SEQUENCE_MARK,
     Definition,
+    MalformedTermError,
     Term,
     apply,
     function,
+    is_name,
     number,
     variable,
 )
@@ -87,10 +90,13 @@ def to_term(expression: Expression) -> Term:
     if isinstance(expression, int | Fraction):
         return number(expression)
     if isinstance(expression, float | sympy.Float):
-        return _decimal(float(expression))
+        return _decimal(expression)
     if not isinstance(expression, sympy.Basic):
         raise InputError(f"expected a SymPy expression, not {type(expression).__name__}")
-    return _convert(expression)
+    try:
+        return _convert(expression)
+    except MalformedTermError as error:
+        raise InputError(f"cannot use this {type(expression).__name__}: {error}") from error
 
 
 def _convert(node: Expression) -> Term:
@@ -98,7 +104,7 @@ def _convert(node: Expression) -> Term:
     if node.is_Rational:
         return number(Fraction(node.p, node.q))
     if node.is_Symbol:
-        return variable(node.name)
+        return variable(_name(node))
     if node is sympy.E:
         return apply("exp", 1)
     if node is sympy.pi:
@@ -131,9 +137,9 @@ def _convert(node: Expression) -> Term:
             result = apply(node.func.__name__.lower(), result, other)
         return result
     if isinstance(node, sympy.Lambda) and len(node.variables) == 1:
-        return function(node.variables[0].name, to_term(node.expr))
+        return function(_name(node.variables[0]), to_term(node.expr))
     if isinstance(node, AppliedUndef) and len(args) == 1:
-        return apply("entry", variable(SEQUENCE_MARK + node.func.__name__), to_term(args[0]))
+        return apply("entry", variable(SEQUENCE_MARK + _name(node.func)), to_term(args[0]))
     if isinstance(node, sympy.ceiling):
         return -apply("floor", to_term(-args[0]))
     if node.func in _FUNCTIONS and len(args) == 1:
@@ -141,17 +147,29 @@ def _convert(node: Expression) -> Term:
     raise InputError(f"cannot use {node}: {type(node).__name__} is not supported")
 
 
-def _decimal(value: float) -> Term:
-    digits = f"{value:.{_FLOAT_DIGITS}g}"
-    if float(digits) != value or value - value != 0:
-        raise InputError(f"the float {value!r} is not a short decimal; write it with Rational")
+def _name(symbol: Expression) -> str:
+    """A variable is its name alone, so nothing else may tell two symbols apart."""
+    name = str(symbol.name)
+    if not is_name(name):
+        raise InputError(f"{name!r} cannot be a name: use letters, digits and '_'")
+    if isinstance(symbol, sympy.Symbol) and symbol != sympy.Symbol(name):
+        raise InputError(f"{name} must be a plain Symbol; state what holds of it as a hypothesis")
+    return name
+
+
+def _decimal(value: Expression) -> Term:
+    nearest = float(value)
+    digits = f"{nearest:.{_FLOAT_DIGITS}g}"
+    # A SymPy `Float` may have more digits or range than the double that is nearest to it.
+    if not math.isfinite(nearest) or float(digits) != nearest or abs(value - nearest) > 0:
+        raise InputError(f"the float {value} is not a short decimal; write it with Rational")
     return number(Fraction(digits))
 
 
 def _binder(op: str, body: Expression, name: Expression, low: Expression, high: Expression) -> Term:
     first = INFINITY if low is -sympy.oo else to_term(low)
     last = INFINITY if high is sympy.oo else to_term(high)
-    return Term(op, (first, last, to_term(body)), (name.name,))
+    return Term(op, (first, last, to_term(body)), (_name(name),))
 
 
 def _sum(parts: Iterable[Expression]) -> Term:

@@ -7,11 +7,14 @@ and printed is this tree. Equal trees are the same object.
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 from weakref import WeakValueDictionary
+
+from qkdverify.budget import tick
 
 NEGATION = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 MIRROR = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
@@ -203,6 +206,13 @@ def _sort_of(name: str) -> str:
     return "f" if name.startswith(SEQUENCE_MARK) else "r"
 
 
+def is_name(written: str) -> bool:
+    """Whether text reads as one variable, perhaps primed. `eˣ` is an identifier, but does not."""
+    stem = written.rstrip("'")
+    raised = (unicodedata.decomposition(letter).startswith("<super>") for letter in stem)
+    return stem.isidentifier() and bool(re.fullmatch(r"\w+", stem)) and not any(raised)
+
+
 def number(value: Fraction | int) -> Term:
     """An exact rational."""
     return Term("number", (), Fraction(value))
@@ -285,6 +295,7 @@ def substitute(term: Term, values: Mapping[str, Term]) -> Term:
         taken = set(node.free - set(node.names)).union(*(value.free for value in inner.values()))
         names: list[str] = []
         for name in node.names:
+            tick()
             names.append(fresh(name, [*taken, *names]))
             inner[name] = variable(names[-1])
         outside = 0 if node.op == "forall" else len(node.args) - 1

@@ -5,7 +5,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from qkdverify.terms.layout import ATOM, POWER, PRODUCT, decimal_parts, level, signed_parts
-from qkdverify.terms.term import FALSE, NEGATION, SEQUENCE_MARK, Definition, Term
+from qkdverify.terms.term import FALSE, NEGATION, SEQUENCE_MARK, Definition, Term, variable
 
 
 def text(term: Term) -> str:
@@ -21,7 +21,7 @@ def text(term: Term) -> str:
         case "variable":
             return term.name.removeprefix(SEQUENCE_MARK)
         case "infinity" | "pi":
-            return op
+            return f"`{op}`"  # Quoted, since a variable may have either name.
         case "add" | "neg":
             parts = " ".join(f"{sign} {_operand(arg, PRODUCT)}" for sign, arg in signed_parts(term))
             return parts[2:] if parts[0] == "+" else "-" + parts[2:]
@@ -34,7 +34,7 @@ def text(term: Term) -> str:
         case "entry":
             return f"{text(args[0])}[{text(args[1])}]"
         case "sum" | "root":
-            low = "-infinity" if args[0].op == "infinity" else text(args[0])
+            low = "-`infinity`" if args[0].op == "infinity" else text(args[0])
             return f"{op}({text(args[2])}, {term.name} from {low} to {text(args[1])})"
         case "lambda":
             return f"{term.name} -> {text(args[0])}"
@@ -51,6 +51,12 @@ def text(term: Term) -> str:
             return start + (f"if {given} then " if given else "") + _clause(args[-1])
     name = f"`{term.label.name}`" if isinstance(term.label, Definition) else op
     return f"{name}({', '.join(map(text, args))})"
+
+
+def named_values(statement: Term, point: tuple[Term, ...]) -> dict[str, str]:
+    """A point of a general statement, by the names of its variables."""
+    names = (text(variable(name)) for name in statement.names)
+    return dict(zip(names, map(text, point), strict=True))
 
 
 def _number(value: Fraction) -> str:

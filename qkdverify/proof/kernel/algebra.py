@@ -39,14 +39,12 @@ def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     tick()
     if left.is_one() or right.is_one():
         return right if left.is_one() else left
-    if len(left) * len(right) > 50 * _MOST_TERMS:
+    pairs = len(left) * len(right)
+    bits = sum(max(map(fmpq.height_bits, p.coeffs()), default=0) for p in (left, right))
+    if pairs > 50 * _MOST_TERMS or bits > _MOST_BITS or pairs * bits > 1000 * _MOST_BITS:
         raise RejectedError("a polynomial is too large")
     product = left * right
-    if (
-        len(product) > _MOST_TERMS
-        or product.total_degree() > _MOST_DEGREE
-        or any(scale.height_bits() > _MOST_BITS for scale in product.coeffs())
-    ):
+    if len(product) > _MOST_TERMS or product.total_degree() > _MOST_DEGREE:
         raise RejectedError("a polynomial is too large")
     return product
 

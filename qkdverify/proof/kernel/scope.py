@@ -18,7 +18,6 @@ from qkdverify.terms.term import (
     NEGATION,
     Term,
     apply,
-    conjuncts,
     forall,
     fresh,
     negate,
@@ -139,7 +138,7 @@ class Scope:
         parts = [claim]
         for part in parts:
             tick()
-            parts += (new for new in conjuncts(part) if new not in parts)
+            parts += part.args if part.op == "and" else ()
             if part.op in NEGATION:
                 self.signs.learn(part, claim)
         for part in parts:
@@ -168,7 +167,8 @@ class Scope:
             return self.require(forall(term.names, args[:-1], defined(args[-1])))
         if op == "if":
             sides = (args[0], args[1]), (negate(args[0]), args[2])
-            needs = [forall((), [side], defined(value)) for side, value in sides if value.args]
+            # Height 1 is a number, a variable or π. A formula without arguments is higher.
+            needs = [forall((), [side], defined(part)) for side, part in sides if part.height > 1]
             return self._all([defined(args[0]), *needs])
         if op == "root" or (op == "sum" and args[1] is INFINITY):
             raise MissingError(defined(term))

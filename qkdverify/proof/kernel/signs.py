@@ -74,7 +74,7 @@ class SignTable:
             if not signs <= known:
                 signs, used = signs & known, sources if known <= signs else used | sources
             if len(signs) > 1 and not term.free:
-                signs &= _by_enclosure(term)
+                signs &= by_enclosure(term)
             self._found[term] = signs, used if signs != ANY else frozenset()
         return self._found[term]
 
@@ -125,7 +125,8 @@ class SignTable:
         return parts[0] | POSITIVE if parts[0] <= NONNEGATIVE else ANY, used
 
 
-def _by_enclosure(term: Term) -> Signs:
+def by_enclosure(term: Term) -> Signs:
+    """The signs that Arb allows a term without variables."""
     # Sums and roots can be slow, so they wait for an explicit `enclosure` step.
     if any(node.op in ("sum", "root") for node in subterms(term, unfold=True)):
         return ANY

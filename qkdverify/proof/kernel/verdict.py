@@ -59,7 +59,7 @@ def obligations(verdict: Verdict, statement: Term, point: tuple[Term, ...]) -> l
 def check(evidence: Evidence, lemmas: Iterable[Checked] = ()) -> Checked:
     """Replay every step from nothing but the axioms and `lemmas`. Raises `RejectedError`."""
     known = [lemma.evidence for lemma in lemmas]
-    if any(lemma.verdict is Verdict.REFUTED for lemma in known):
+    if any(lemma.verdict not in (Verdict.PROVED, Verdict.ASSUMED) for lemma in known):
         raise RejectedError("a refuted statement is no lemma")
     scope = Scope(lemma.statement for lemma in known)
     try:
