@@ -31,9 +31,10 @@ sampling_monotone = assumption(
     explanation="""
     The true numbers are x errors among a tested positions and y errors among b kept ones. The
     decoy states give only bounds on them: k, a₀ and b₀. If y₀ errors are excluded at those bounds,
-    then every rate y/b from φ up is excluded at the true numbers. Eq. B3 of Zhang et al. and Eq. 5
-    of Lim et al. make the same substitution without an argument. The kernel has not checked the
-    proof, which compares order statistics of the two samples.
+    then every rate y/b from φ up is excluded at the true numbers. This includes that the tail falls
+    as the total of errors rises. Eq. B3 of Zhang et al. and Eq. 5 of Lim et al. make the same
+    substitution without an argument. The kernel has not checked the proof, which compares order
+    statistics of the two samples.
     """,
 )
 poisson_dominance = assumption(

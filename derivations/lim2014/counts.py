@@ -25,7 +25,7 @@ observed = count, total, mu, chance, secrecy
     ],
 )
 def scaled_counts(p: Proof) -> None:
-    """By Bayes' rule, a share p Poi(n, μ)/τₙ of the sₙ = τₙYₙ detections is expected at intensity μ.
+    """Of the sₙ = τₙYₙ detections, Bayes' rule expects the share p Poi(n, μ)/τₙ at intensity μ.
 
     The premise of each implication is one side of Hoeffding's inequality. The same holds for the
     errors, with their own total.

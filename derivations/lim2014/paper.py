@@ -10,10 +10,10 @@ from qkdverify.proof import Finding, Impact, Item, Paper
 
 from ..assumed.statistics import hoeffding, lim_key_length, sampling_monotone
 from ..zhang2017.sampling_exact import exact_hypergeometric, sampling_exact
-from ..zhang2017.sampling_key import key_monotone
 from . import sampling
 from .counts import scaled_counts
 from .decoy import errors, single, vacuum
+from .key import safe_sides
 
 _SHARES = 21
 _SECRECY = Fraction(1, 10**10)
@@ -73,7 +73,7 @@ paper = Paper(
         "the steps that lead to them are covered, not the paper's simulations."
     ),
     items=(
-        Item("Eq. 1", "The key length", (lim_key_length, key_monotone), (lim.key_length,)),
+        Item("Eq. 1", "The key length", (lim_key_length, safe_sides), (lim.key_length,)),
         Item(
             "Eq. 2",
             "The vacuum events, and the bounds n± on the counts",

@@ -36,8 +36,8 @@ def sampling_failure(p: Proof) -> None:
     no value, is not counted as a failure.
 
     At the counterexample every k up to 373 fails, with probability 1.24e-10 in all. That of 373
-    alone is 3.57e-11: Eq. B1 bounds one outcome and not the tail, and the excess grows with the
-    number of errors. The correction is zhang2017.sampling-exact.
+    alone is 3.57e-11: Eq. B1 bounds one outcome (zhang2017.sampling-outcome) and not the tail.
+    Larger samples can fail by more. The correction is zhang2017.sampling-exact.
     """
 
 

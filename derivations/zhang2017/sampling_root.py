@@ -4,7 +4,7 @@ from sympy import Lambda, Rational, log, symbols
 
 from qkdverify.formulas import h
 from qkdverify.formulas.zhang2017 import sampling_deviation, sampling_log_failure, xi
-from qkdverify.proof import Expression, Proof, claim, defined, eq, for_all, implies
+from qkdverify.proof import Expression, Proof, claim, defined, eq, for_all, implies, lt, ne
 
 from .sampling_law import n_x, n_z
 
@@ -102,6 +102,12 @@ above, below = log_bound(0) - log(epsilon), log(epsilon) - log_bound(widest)
 )
 def crossing(p: Proof) -> None:
     """A root is defined only if it exists and is unique in its interval."""
+    # The kernel's own names for two points of the interval.
+    first, second = symbols("theta theta'")
+    pair = [*(side for t in (first, second) for side in (lt(0, t), lt(t, widest))), first < second]
+    values = (log_bound(t) - log(epsilon) for t in (first, second))
+    with p.proving(for_all([first, second], pair, ne(*values)), "no value is taken twice") as q:
+        q.use(decreasing, a=first, b=second)
     p.root(root, [b, a], "intermediate value theorem")
 
 

@@ -3,7 +3,7 @@
 from sympy import Lambda, symbols
 
 from qkdverify.formulas.common import hypergeometric
-from qkdverify.proof import Proof, claim, for_all, implies, integer, natural
+from qkdverify.proof import Proof, claim, eq, for_all, implies, integer, natural
 
 from .sampling_exact import PROBABILITIES, P, t, up_to
 from .sampling_law import (
@@ -65,11 +65,15 @@ def tail_bound(p: Proof) -> None:
     with p.proving(for_all(i, natural(i), mass(i, n_x, n_z, m) >= 0)) as q:
         q.use(mass_sign, k=i)
     p.use(ratio_order, k=j)
+    p.have(r >= 0)
     falling = for_all(k, [natural(k), k + 1 <= j], mass() <= r * following)
     with p.proving(falling, "each term is at most r times the next") as q:
-        q.use(mass_sign)
         q.use(mass_sign, k=k + 1)
-        with q.cases(m - k - 1 <= n_z) as (possible, _):
-            possible.use(term_ratio)
+        with q.cases(m - k - 1 <= n_z) as (possible, impossible):
             possible.use(ratio_order, k=k + 1)
+            possible.have(r - ratio(k + 1, n_x, n_z, m) >= 0)
+            possible.have((r - ratio(k + 1, n_x, n_z, m)) * following >= 0)
+            possible.use(term_ratio)
+            impossible.have(eq(mass(), 0), using=[])
+    p.have(eq(mass(j, n_x, n_z, m), hypergeometric(j, n_x, n_z, m)), using=[])
     p.use(geometric_tail, P=Lambda(k, mass()))

@@ -1,10 +1,12 @@
 from qkdverify.derivations.lim2014 import counts
 from qkdverify.derivations.lim2014 import decoy as d
+from qkdverify.derivations.lim2014 import key as lim_key
 from qkdverify.derivations.lim2014 import sampling as gamma
 from qkdverify.derivations.zhang2017 import sampling as published
 from qkdverify.derivations.zhang2017 import sampling_exact as exact
 from qkdverify.derivations.zhang2017 import sampling_key as key
 from qkdverify.derivations.zhang2017 import sampling_law as law
+from qkdverify.derivations.zhang2017 import sampling_outcome as outcome
 from qkdverify.derivations.zhang2017 import sampling_root as root
 from qkdverify.derivations.zhang2017 import sampling_tail as tail
 from qkdverify.derivations.zhang2017.sampling_law import j, k, m, n_x, n_z
@@ -12,11 +14,13 @@ from qkdverify.derivations.zhang2017.sampling_root import e_b, epsilon, log_boun
 from sympy import log
 
 from qkdverify.formulas import h
-from qkdverify.formulas.common import capped_entropy
+from qkdverify.formulas.common import capped_entropy, hypergeometric
 
 ALTERATIONS = [
     (published.sampling_failure, published.failure <= epsilon, published.failure <= 1),
     (published.singular, log(e_b * n_x), 2 * log(e_b * n_x)),
+    (outcome.stirling, outcome.remainder() <= 1, 20 * outcome.remainder() <= 19),
+    (outcome.one_outcome, log(hypergeometric()), log(law.lower_tail(k, n_x, n_z, m))),
     (law.mass_sign, law.mass() >= 0, law.mass() > 0),
     (law.term_ratio, law.ratio(k + 1, n_x, n_z, m), law.ratio()),
     (law.ratio_order, j >= k, j >= 0),
@@ -41,6 +45,7 @@ ALTERATIONS = [
     (d.single, d.mu_1 > d.mu_2 + d.mu_3, d.mu_1 > d.mu_2),
     (d.single, d.s_0_lower <= d.tau_0 * d.Y(0), d.s_0_lower >= d.tau_0 * d.Y(0)),
     (d.errors, d.m_3_lower <= d.scaled(d.Z, d.mu_3), d.m_3_lower >= d.scaled(d.Z, d.mu_3)),
+    (lim_key.safe_sides, lim_key.s_1 >= lim_key.s_1_lower, lim_key.s_1 >= 0),
     (counts.scaled_counts, counts.deviation, 2 * counts.deviation),
     (gamma.gamma_failure, gamma.secrecy / 21, 1),
 ]
