@@ -89,12 +89,12 @@ def test_a_size_is_one_plain_line_in_bits_or_epsilon(finding):
     [
         (sizes.sampling, ["4.2ε", "48ε", "218 of 32,806"]),
         (sizes.approximations, ["940ε and 8.5ε", "240ε"]),
-        (sizes.closed_form, ["(33%)", "7,448"]),
+        (sizes.closed_form, ["(32.5%)", "7,448"]),
         (sizes.curty_upper_limit, ["2.8 times"]),
         (sizes.table_iii, ["30,400", "32,806", "32,588"]),
     ],
 )
-def test_sizes_match_independent_figures(size, figures):
+def test_sizes_give_the_known_figures(size, figures):
     assert all(figure in size() for figure in figures), size()
 
 

@@ -11,24 +11,17 @@ from qkdverify.proof import PrintedNumber
 
 if TYPE_CHECKING:
     from qkdverify.audit import Audit
+    from qkdverify.simulate import Comparison
 
 
 @cache
 def printed_numbers() -> tuple[PrintedNumber, ...]:
     """The comparisons that `reproduce` makes, and those that it leaves to its figures."""
-    from qkdverify.simulate import RULES, paper_numbers
+    from qkdverify.simulate import paper_numbers
     from qkdverify.simulate.paper.tightness import interval_numbers
 
     compared = [
-        PrintedNumber(
-            row.id,
-            row.where,
-            row.what,
-            row.paper,
-            row.ours,
-            row.agrees,
-            row.note if row.rule != "near" else f"{row.note} Rule: {RULES[row.rule]}.".lstrip(),
-        )
+        PrintedNumber(row.id, row.where, row.what, row.paper, row.ours, row.agrees, _note(row))
         for row in (*interval_numbers(), *paper_numbers())
         # That row is the size of a finding: the paper prints no such number.
         if row.id != "sampling-repair-cost"
@@ -49,6 +42,16 @@ def table_iii_audit(method: str = "chernoff") -> Audit:
         epsilon=TABLE_II.epsilon,
         ec_inefficiency=TABLE_II.ec_inefficiency,
     )
+
+
+def _note(row: Comparison) -> str:
+    from qkdverify.simulate import RULES
+
+    if row.rule == "near":
+        return f"{row.note} Rule: {RULES[row.rule]}.".lstrip()
+    if row.where == "Table I" and row.agrees and abs(float(row.ours) - float(row.paper)) > 0.005:
+        return "The paper truncates its exponents."
+    return row.note
 
 
 def _shapes() -> Iterator[PrintedNumber]:

@@ -61,7 +61,7 @@ def closed_form() -> str:
     exact = table_iii_audit().key_bits_published
     lost = exact - table_iii_audit("closed-form").key_bits_published
     return (
-        f"It costs {lost:,} of {exact:,} bits ({lost / exact:.0%}) at Table III's point; at "
+        f"It costs {lost:,} of {exact:,} bits ({lost / exact:.1%}) at Table III's point; at "
         f"ε = 1e-10 it is within 1% of Eq. 29 from a count of {math.ceil(CLOSE_FROM * _beta()):,}."
     )
 
