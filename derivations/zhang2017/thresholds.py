@@ -128,6 +128,10 @@ def inversion_monotone(p: Proof) -> None:
 
 EVENT_1 = [implies(lower_end > mean, chi > above), implies(chi > above, lower_end > mean)]
 EVENT_2 = [implies(upper_end < mean, chi < below), implies(chi < below, upper_end < mean)]
+AS_PRINTED = [
+    implies(chi > below, mean < upper_end),
+    implies([mean < upper_end, mean >= beta], chi > below),
+]
 
 
 @claim(
@@ -135,13 +139,14 @@ EVENT_2 = [implies(upper_end < mean, chi < below), implies(chi < below, upper_en
     title="A bound misses the mean exactly when the count passes χᴸ or χᵁ",
     source="Eqs. 24 and 26",
     given=[beta > 0, mean >= 0, chi >= 0],
-    show=[*EVENT_1, *EVENT_2],
+    show=[*EVENT_1, *EVENT_2, *AS_PRINTED],
     uses=[transitive, above_exists, below_exists, interval_ends, upper_branch, lower_branch],
 )
 def inversion_events(p: Proof) -> None:
     """The points (χ, Eᴸ) and (χᴸ, χ̄) lie on one branch of the curve D = β, so they are in order.
 
-    The same goes for (χ, Eᵁ) and (χᵁ, χ̄). A mean up to β is never above Eᵁ.
+    The same goes for (χ, Eᵁ) and (χᵁ, χ̄). A mean up to β is never above Eᵁ. The last two lines
+    are Eq. 26 as printed, which is true but has both inequalities opposite to those of Event 2.
     """
     p.use(above_exists)
     p.use(below_exists)
@@ -154,3 +159,8 @@ def inversion_events(p: Proof) -> None:
             if equivalent is EVENT_2[0]:
                 chain(q, beta, upper_end, mean)
             q.use(lower_branch, a=chi, m=upper_end, b=below, w=mean)
+    for equivalent in AS_PRINTED:
+        with p.proving(equivalent) as q:
+            if equivalent is AS_PRINTED[1]:
+                chain(q, beta, mean, upper_end)
+            q.use(lower_branch, a=below, m=mean, b=chi, w=upper_end)
