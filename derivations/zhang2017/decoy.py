@@ -1,6 +1,6 @@
 """Eq. 16: the decoy-state bounds on the single-photon yield and errors."""
 
-from sympy import Function, Sum, exp, factorial, oo, symbols
+from sympy import Function, Lambda, Rational, Sum, exp, factorial, oo, symbols
 
 from qkdverify.formulas.zhang2017 import e1y1_upper, y1_lower
 from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies, integer, natural
@@ -10,6 +10,8 @@ Y, Z = Function("Y"), Function("Z")
 INTENSITIES = [nu > 0, mu > nu]
 YIELDS = for_all(n, natural(n), [Y(n) >= 0, Y(n) <= 1])
 ERROR_YIELDS = for_all(n, natural(n), [Z(n) >= 0, Z(n) <= 1])
+EXAMPLE = {mu: Rational(1, 2), nu: Rational(1, 10), Y: Lambda(n, (n + 1) / (n + 10))}
+ERRORS_EXAMPLE = {nu: Rational(1, 10), Z: Lambda(n, 1 / (n + 10))}
 
 
 def series(yields: Expression, intensity: Expression, first: Expression = 0) -> Expression:
@@ -54,6 +56,7 @@ slack = Sum(weight(n) * Y(n), (n, 3, oo))
     given=[*INTENSITIES, YIELDS],
     show=eq(Y(1) - y1_bound, slack),
     uses=[power_order],
+    witness=EXAMPLE,
 )
 def y1_slack(p: Proof) -> None:
     """The terms for 0 and 2 photons cancel, and that for 1 photon is Y₁."""
@@ -80,6 +83,7 @@ def y1_slack(p: Proof) -> None:
         for_all(m, [integer(m), m >= 3, Y(m) > 0], Y(1) > y1_bound),
     ],
     uses=[y1_slack, power_order],
+    witness=EXAMPLE,
 )
 def y1(p: Proof) -> None:
     """It holds for any yields in [0, 1], with no cut in the photon number.
@@ -114,6 +118,7 @@ e1y1_bound = e1y1_upper(nu, gain(Z, nu), Z(0))
         implies(for_all(m, [integer(m), m >= 2], eq(Z(m), 0)), eq(Z(1), e1y1_bound)),
         for_all(m, [integer(m), m >= 2, Z(m) > 0], Z(1) < e1y1_bound),
     ],
+    witness=ERRORS_EXAMPLE,
 )
 def e1y1(p: Proof) -> None:
     """Zₙ stands for eₙYₙ. The bound drops the errors of two or more photons and nothing else.
@@ -153,7 +158,9 @@ Q_s, Q_w, Q_v, R_w, R_v = symbols("Q_s__U Q_w__L Q_v__U R_w__U R_v__L")
     ],
     show=[Y(1) >= y1_lower(mu, nu, Q_s, Q_w, Q_v), Z(1) <= e1y1_upper(nu, R_w, R_v)],
     uses=[y1, e1y1],
-    witness={Q_s: gain(Y, mu), Q_w: gain(Y, nu), Q_v: Y(0), R_w: gain(Z, nu), R_v: Z(0)},
+    witness=EXAMPLE
+    | ERRORS_EXAMPLE
+    | {Q_s: gain(Y, mu), Q_w: gain(Y, nu), Q_v: Y(0), R_w: gain(Z, nu), R_v: Z(0)},
 )
 def safe_sides(p: Proof) -> None:
     """Both bounds still hold with any upper (U) and lower (L) bounds in place of the true gains."""

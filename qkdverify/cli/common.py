@@ -26,6 +26,7 @@ class Exit(IntEnum):
     DOES_NOT_HOLD = 1
     BAD_INPUT = 2
     UNDECIDED = 3
+    INTERNAL_ERROR = 70
     INTERRUPTED = 130
     CLOSED_PIPE = 141
 

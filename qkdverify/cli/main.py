@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 import click
@@ -88,4 +89,9 @@ def main() -> None:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         code = Exit.CLOSED_PIPE
+    except Exception:
+        # Python's own exit code, 1, would read as "does not hold".
+        traceback.print_exc()
+        click.echo("This is a fault in qkdverify, not a verdict.", err=True)
+        code = Exit.INTERNAL_ERROR
     sys.exit(int(code))

@@ -19,7 +19,7 @@ def test_the_published_figures(biased, lim):
     assert key.step("phase_error").published == pytest.approx(0.0631255237222, rel=1e-11)
 
 
-def test_the_sampling_step_spends_one_share_in_21(biased, lim):
+def test_the_sampling_step_spends_the_square_of_its_share(biased, lim):
     result = audit(biased, **lim)
     assert result.failure_probability == Fraction("1e-10") + Fraction("1e-15")
     value = {step.quantity.name: step.certified for step in result.keys[0].steps}
@@ -27,7 +27,7 @@ def test_the_sampling_step_spends_one_share_in_21(biased, lim):
     errors = math.ceil(value["test_single_errors"])
     marked = errors + round(value["phase_error"] * key)
     tail = upper(Hypergeometric(population=test + key, marked=marked, drawn=test).at_most(errors))
-    assert 0.99 < tail / (Fraction("1e-10") / 21) <= 1
+    assert 0.99 < tail / (Fraction("1e-10") / 21) ** 2 <= 1
 
 
 @pytest.mark.parametrize("weakest", [0, 0.0002, 0.02])

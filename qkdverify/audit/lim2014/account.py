@@ -17,9 +17,9 @@ COSTS = (
 
 _KEY_LENGTH = {
     "assumed.lim-key-length": (
-        "Eq. 1 gives an ε_sec-secret, ε_cor-correct key when each estimate fails with probability "
-        "at most ε_sec/21, as the paper's proof counts them, and error correction discloses no "
-        "more than is charged for it."
+        "Eq. 1 gives an ε_sec-secret, ε_cor-correct key when each bound on a count fails with "
+        "probability at most ε_sec/21, the phase error bound with at most the square of that, and "
+        "error correction discloses no more than is charged for it."
     )
 }
 _HOEFFDING = {"assumed.hoeffding": "Hoeffding's inequality for a sum of independent trials."}
@@ -77,18 +77,19 @@ def account(epsilon_sec: Fraction, epsilon_cor: Fraction, interval: str) -> Acco
         "One of five bounds on mean detections in the key basis fails": 5,
         "One of five bounds on mean detections in the test basis fails": 5,
         "One of two bounds on mean errors in the test basis fails": 2,
-        "The phase error rate is above its bound, which the proof counts four times": 4,
+        "Smoothing over a phase error rate above its bound, counted four times": 4,
         "The other smoothing and hashing terms of the entropy chain": 5,
     }
     return Account(
         published_method="Eqs. 1 to 5 with Hoeffding's inequality and γ.",
         published_caveat=(
-            "Not certified: γ is an approximation. It is too small at few errors, and larger than "
-            "needed at many, where the certified key is the longer."
+            "Not certified: γ is an approximation. It is too small at few errors, and "
+            "close to the exact bound at many."
         ),
         certified_method=(
             f"Eqs. 1 to 4 with {bounds} and "
-            "the exact hypergeometric tail, enclosed in Arb and rounded toward less key."
+            "the exact hypergeometric tail at (ε_sec/21)², enclosed in Arb and rounded toward less "
+            "key."
         ),
         ledger=(
             *(
@@ -103,8 +104,9 @@ def account(epsilon_sec: Fraction, epsilon_cor: Fraction, interval: str) -> Acco
         meaning_of_total="This is the composable security parameter, by the paper's own proof.",
         claims=(
             *(f"lim2014.{name}" for name in ("vacuum-lower", "single-lower", "errors-upper")),
+            "lim2014.scaled-counts",
             *(("zhang2017.inversion-coverage",) if exact else ()),
-            "zhang2017.key-monotone",
+            "lim2014.key-monotone",
             *SAMPLING_CLAIMS,
         ),
         assumptions=_KEY_LENGTH | MODEL | (POISSON_DOMINANCE if exact else _HOEFFDING),

@@ -102,7 +102,8 @@ class Lim2014:
             math.ceil(test.single_errors),
             test_size=max(math.floor(test.singles), 0),
             key_size=max(math.floor(own.singles), 0),
-            epsilon=self.epsilon_sec / SHARES,
+            # The share is a smoothing parameter, and an event of probability p smooths by √p.
+            epsilon=(self.epsilon_sec / SHARES) ** 2,
         )
 
     def _outcome(

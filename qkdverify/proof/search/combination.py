@@ -77,14 +77,14 @@ def _squares(space: Workspace, goal: Polynomial) -> Iterator[Fact]:
         left, right = dict(first), dict(second)
         gaps = {atom: left.get(atom, 0) - right.get(atom, 0) for atom in sorted(left | right)}
         middle = tuple((atom, right.get(atom, 0) + gap // 2) for atom, gap in gaps.items())
-        if a < 0 or b < 0 or any(gap % 2 for gap in gaps.values()) or middle not in terms:
+        if a * b < 0 or any(gap % 2 for gap in gaps.values()) or middle not in terms:
             continue
         u = v = RING.constant(1)
         for atom, gap in gaps.items():
             u, v = u * RING.gen(atom) ** max(gap // 2, 0), v * RING.gen(atom) ** max(-gap // 2, 0)
         sign, ratio = 1 if terms[middle] > 0 else -1, b / a
         balanced = Fraction(isqrt(ratio.numerator), isqrt(ratio.denominator))
-        for weight in dict.fromkeys((Fraction(1), balanced, abs(terms[middle]) / (2 * a))):
+        for weight in dict.fromkeys((Fraction(1), balanced, abs(terms[middle] / (2 * a)))):
             root = u + sign * rational(weight) * v
             if str(root) not in seen:
                 seen.add(str(root))

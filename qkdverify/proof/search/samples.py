@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,6 +41,13 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "erfc": np.vectorize(math.erfc, otypes=[float]),
     "pi": lambda: math.pi,
 }
+
+
+def _float(value: Fraction) -> float:
+    try:
+        return value.numerator / value.denominator
+    except OverflowError:
+        return math.nan
 
 
 def _between(random: np.random.Generator, low: Floats, high: Floats) -> Floats:
@@ -80,15 +89,34 @@ class Samples:
         self._random, self._loose = np.random.default_rng(0), loose
         self.size = size
         self._values: dict[int, Floats] = {}
+        self._seen: dict[tuple[str, str], Floats] = {}
+        self._met: set[tuple[str, str]] = set()
+        self._impose(constraints)
+
+    def narrowed(self, constraints: Sequence[Ratio], solved: Mapping[int, Ratio]) -> Samples | None:
+        """The points that also meet further constraints, or None if a new draw is needed."""
+        if solved != self._solved or not self._met <= {c.key for c in constraints}:
+            return None
+        new = [constraint for constraint in constraints if constraint.key not in self._met]
+        other = copy(self)
+        # Atoms that no constraint has named were drawn from anywhere.
+        other._values = {atom: self._values[atom] for atom in self._placed}
+        other._met, other._seen = set(self._met), {}
+        other._impose(new)
+        return other if new else self
+
+    def _impose(self, constraints: Sequence[Ratio]) -> None:
         needs = [self._free_atoms(atoms_of(constraint)) for constraint in constraints]
+        needs = [[atom for atom in free if atom not in self._values] for free in needs]
         for atom in sorted(set().union(*needs)):
             ready = [c for c, free in zip(constraints, needs, strict=True) if free[-1:] == [atom]]
             self._values[atom] = self._draw(atom, ready)
-        keep = np.ones(size, dtype=bool)
+        keep = np.ones(self.size, dtype=bool)
         for constraint in constraints:
             keep &= self.value(constraint) >= 0
         self._values = {atom: values[keep] for atom, values in self._values.items()}
-        self.size = int(keep.sum())
+        self._placed, self._seen, self.size = list(self._values), {}, int(keep.sum())
+        self._met.update(constraint.key for constraint in constraints)
 
     def atom(self, index: int) -> Floats:
         """The values of one atom."""
@@ -109,15 +137,17 @@ class Samples:
 
     def value(self, ratio: Ratio) -> Floats:
         """The values of a ratio, with zero for those lost in rounding."""
-        top, scale = self.evaluate(ratio.top)
-        top = np.where(np.abs(top) < _NOISE * scale, 0.0, top)
-        return top if ratio.bottom == 1 else top / self.evaluate(ratio.bottom)[0]
+        if ratio.key not in self._seen:
+            top, scale = self._evaluate(ratio.top)
+            top[np.abs(top) < _NOISE * scale] = 0.0
+            self._seen[ratio.key] = top if ratio.bottom == 1 else top / self._evaluate(ratio.bottom)[0]
+        return self._seen[ratio.key]
 
     def signs(self, ratio: Ratio) -> set[int]:
         """Which of −1 and 1 the ratio is seen to take."""
         values = self.value(ratio)
         values = values[np.isfinite(values)]
-        return {sign for sign in (-1, 1) if (sign * values > 0).any()}
+        return ({-1} if values.min(initial=0) < 0 else set()) | ({1} if values.max(initial=0) > 0 else set())
 
     def moved(self, index: int, values: Floats) -> Samples:
         """The same points with other values for one variable, wherever that leads."""
@@ -126,11 +156,11 @@ class Samples:
         other._values[index] = values
         return other
 
-    def evaluate(self, polynomial: Polynomial) -> tuple[Floats, Floats]:
+    def _evaluate(self, polynomial: Polynomial) -> tuple[Floats, Floats]:
         """The values of a polynomial, and the sum of its terms' sizes."""
         total, scale = np.zeros(self.size), np.zeros(self.size)
         for monomial, coefficient in monomials(polynomial).items():
-            part: Any = float(coefficient) if abs(coefficient) < 1e300 else math.nan
+            part: Any = _float(coefficient)
             for atom, power in monomial:
                 part = part * (self.atom(atom) if power == 1 else self.atom(atom) ** power)
             total += part

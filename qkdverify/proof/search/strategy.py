@@ -52,7 +52,8 @@ def _strategy(space: Workspace, claim: Term, depth: int) -> bool:
         return _show_defined(space, claim.args[0], depth)
     if claim.op not in NEGATION:
         return False
-    if claim is not FALSE and not involved(space, claim) and _by_algebra(space, claim, QUICK):
+    plain = not (space.equations and involved(space, claim))
+    if claim is not FALSE and (_restated(space, claim) or (plain and _by_algebra(space, claim, QUICK))):
         return True
     saturate(space, claim)
     if space.evident(claim):
@@ -96,6 +97,17 @@ def _attempts(space: Workspace, claim: Term, depth: int) -> Iterator[bool]:
         yield space.split(claim, piecewise[0], depth)
     elif depth > 0 and claim.op != "==":
         yield _by_contradiction(space, claim, depth - 1)
+
+
+def _restated(space: Workspace, claim: Term) -> bool:
+    """Whether the claim is a known inequality written another way."""
+    strict = claim.op in ("<", ">")
+    for fact in reversed(space.relations) if claim.op not in ("==", "!=") else ():
+        if fact.op in ("<", ">") or not (strict or fact.op == "!="):
+            mine, known = space.normal(excess(claim)), space.normal(excess(fact))
+            if fact.free == claim.free and space.algebra.is_zero(mine - known):
+                return _finish(space, claim, excess(fact))
+    return False
 
 
 def _by_algebra(space: Workspace, claim: Term, depth: int) -> bool:

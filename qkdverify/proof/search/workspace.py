@@ -24,6 +24,7 @@ from qkdverify.terms.term import (
 )
 
 T = TypeVar("T")
+_FEW = 70
 QUICK = -1
 """A depth of search below 0, which leaves out the linear programs too."""
 Strategy = Callable[["Workspace", Term, int], bool]
@@ -222,25 +223,33 @@ class Workspace:
     @property
     def samples(self) -> Samples:
         """Points that meet the known relations."""
+        return self.cached("samples", self._enough_samples)
 
-        def enough() -> Samples:
-            first = self.draw()
-            return first if first.size >= 80 else self.draw(size=4000)
-
-        return self.cached("samples", enough)
+    def _enough_samples(self) -> Samples:
+        earlier: Samples | None = self._kept.get("samples")
+        found = earlier and earlier.narrowed(*self._constraints())
+        if not found or (found.size < _FEW and earlier and earlier.size > found.size):
+            found = self.draw()
+            # With an unsolved equation no draw will succeed.
+            found = self.draw(size=3000) if found.size < _FEW and not self.equations else found
+        self._kept["samples"] = found
+        return found
 
     def draw(self, **options: Any) -> Samples:
         """New points that meet the known relations."""
+        integers = [
+            atoms_of(self.algebra.normal(fact.args[0]))[0]
+            for fact in self.scope.facts
+            if fact.op == "integer" and fact.args[0].op == "variable"
+        ]
+        return Samples(self.algebra, *self._constraints(), integers, **options)
+
+    def _constraints(self) -> tuple[list[Ratio], dict[int, Ratio]]:
+        """Ratios that are not negative, and the values of the solved atoms."""
         constraints = [self.normal(excess(fact)) for fact in self.relations if fact.op != "!="]
         strict = (fact for fact in self.relations if fact.op in ("<", ">", "!="))
         if any(self.normal(excess(fact)).constant == 0 for fact in strict):
             constraints.append(Ratio(-1))
         for equation in self.equations:
             constraints += [self.normal(excess(equation)), -self.normal(excess(equation))]
-        integers = [
-            atoms_of(self.algebra.normal(variable(name)))[0]
-            for name in sorted(self.scope.names)
-            if variable(name).sort == "r" and apply("integer", variable(name)) in self.scope.facts
-        ]
-        solved = {atom: value for atom, (value, _) in self.solved.items()}
-        return Samples(self.algebra, constraints, solved, integers, **options)
+        return constraints, {atom: value for atom, (value, _) in self.solved.items()}

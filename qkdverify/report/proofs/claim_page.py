@@ -24,8 +24,8 @@ def claim_page(outcome: Outcome, numerical: NumericalEvidence | None, command: s
     return markdown.document(
         f"# {markdown.text(claim.title)}",
         " · ".join(filter(None, facts)),
-        _status(outcome),
         *map(markdown.text, claim.explanation.split("\n\n")),
+        _status(outcome),
         *(_statement(statement, outcome.verdict) if statement else ()),
         *_steps(outcome),
         *(_numbers(outcome, numerical) if numerical else ()),
@@ -41,7 +41,7 @@ def _status(outcome: Outcome) -> str:
     if outcome.reason:
         lines.append(f"Why it is undecided: {markdown.code(outcome.reason)}")
     if outcome.lemmas:
-        lines.append(f"It uses {', '.join(link(o.claim.id) for o in outcome.lemmas)}.")
+        lines.append(f"The claim uses {', '.join(link(o.claim.id) for o in outcome.lemmas)}.")
     if outcome.conditions:
         lines.append(
             f"**It holds on condition of** {', '.join(link(c.id) for c in outcome.conditions)}."
@@ -78,24 +78,26 @@ def _statement(statement: Term, verdict: Verdict) -> list[str]:
 def _steps(outcome: Outcome) -> list[str]:
     if outcome.checked is None or outcome.verdict is Verdict.ASSUMED:
         return []
-    evidence, rows = outcome.checked.evidence, outline(outcome)
-    steps = "\n".join(f"{'  ' * row.depth}- **{row.label}.** {_inline(row.pieces)}" for row in rows)
-    terms = [piece for row in rows for piece in row.pieces if isinstance(piece, Term)]
-    # A definition with no body of its own only abbreviates a derivative.
+    evidence, steps = outcome.checked.evidence, outline(outcome)
+    rows = (f"{'  ' * row.depth}- **{row.label}.** {_inline(row.pieces)}" for row in steps.rows)
+    terms = [piece for row in steps.rows for piece in row.pieces if isinstance(piece, Term)]
+    stated = definitions(evidence.statement)
+    # A definition with no body of its own only names a function for the mean value theorem.
     local = [
-        d for d in definitions(*terms) if d.body.args and d not in definitions(evidence.statement)
+        d for d in definitions(*terms, *steps.abbreviations) if d.body.args and d not in stated
     ]
+    meanings = [*map(definition_latex, local), *map(latex, steps.abbreviations)]
     refuted = outcome.verdict is Verdict.REFUTED
     return [
         "## Counterexample" if refuted else "## Proof",
         f"At {_point(outcome)} the hypotheses hold and the conclusion fails."
-        if refuted and evidence.point
-        else "",
-        "The steps also use" if local else "",
-        *(markdown.display_math(definition_latex(definition)) for definition in local),
-        steps or "The signs of the terms settle it.",
+        * bool(refuted and evidence.point),
+        "The steps write" * bool(meanings),
+        *map(markdown.display_math, meanings),
+        "\n".join(rows) or "The signs of the terms settle it.",
         f"The kernel checked {step_count(outcome.checked.lines)} steps. Those not shown are "
-        "routine: that each term is defined, that the domain has a point, and linear bounds.",
+        "routine: that each term is defined, that the domain has a point, plain bounds, and "
+        "rearranged equations.",
     ]
 
 

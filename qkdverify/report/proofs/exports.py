@@ -24,4 +24,5 @@ def smt_text(outcome: Outcome) -> str:
     """The claim's polynomial steps as SMT-LIB queries, each of which must be `unsat`."""
     from qkdverify.proof.smt import smt_lib
 
-    return smt_lib(outcome)
+    assert outcome.checked is not None
+    return smt_lib(outcome.checked.evidence, [o.checked for o in outcome.lemmas if o.checked])

@@ -26,7 +26,7 @@ def tally(result: Verification) -> str:
 def summary(result: Verification, *, each: bool) -> str:
     """What `verify` prints: `each` claim's verdict, or only those that were not proved."""
     shown = [o for o in result.claims if each or o.verdict is Verdict.REFUTED]
-    lines = []
+    lines: list[str] = []
     for outcome in dict.fromkeys(o.claim.id for o in (*shown, *result.unexpected)):
         lines += _verdict(result.outcomes[outcome])
     lines += [f"inaccurate  fast.{r.name}" for r in result.accuracy if not r.passed]
@@ -71,8 +71,9 @@ def steps(outcome: Outcome) -> list[str]:
             return f"{piece.text}."
         return piece.id if isinstance(piece, Lemma) else piece
 
-    rows = outline(outcome)
-    return [f"{'  ' * row.depth}{row.label}. {''.join(map(shown, row.pieces))}" for row in rows]
+    found = outline(outcome)
+    rows = (f"{'  ' * r.depth}{r.label}. {''.join(map(shown, r.pieces))}" for r in found.rows)
+    return [*(f"Write {shown(meaning)}." for meaning in found.abbreviations), *rows]
 
 
 def explanation(

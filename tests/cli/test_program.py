@@ -1,0 +1,84 @@
+"""The program as a process: what it loads, and how it ends when things go wrong."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from qkdverify import __version__
+from qkdverify.cli.main import COMMANDS
+
+PROGRAM = [sys.executable, "-m", "qkdverify"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and pipes")
+
+
+def run(*command, **options):
+    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def test_version():
+    assert run(*PROGRAM, "--version").stdout.split()[-1] == __version__
+
+
+@pytest.mark.parametrize("code", ["import qkdverify.fast", "from qkdverify.cli.main import run; run(['--help'])"])
+def test_light_paths_load_neither_sympy_nor_matplotlib(code):
+    loaded = run(sys.executable, "-c", f"{code}; import sys; print(*sys.modules)").stdout.split()
+    assert "qkdverify" in loaded
+    assert not {"sympy", "matplotlib", "scipy"} & set(loaded)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_help_and_json(cli, name):
+    result = cli(name, "--help")
+    assert result.code == 0
+    assert "--json" in result.out
+
+
+def test_an_unknown_option_exits_2(cli):
+    result = cli("verify", "--nope", "--json")
+    assert result.code == 2
+    assert "--nope" in result.json["error"]
+
+
+def test_a_legacy_code_page_is_no_crash():
+    result = run(*PROGRAM, "prove", "μ^2 >= 0", env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@posix_only
+def test_a_closed_pipe_is_quiet():
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = subprocess.run([*PROGRAM, "list"], stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+@posix_only
+def test_ctrl_c_leaves_no_traceback_and_no_report(tmp_path):
+    with subprocess.Popen(
+        [*PROGRAM, "verify"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell starts background jobs with SIGINT ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        process.stderr.readline()
+        process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        rest = process.stderr.read()
+    assert process.returncode == 130
+    assert "Traceback" not in rest
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_unwritable_folder_is_bad_input(cli):
+    Path("taken").write_text("mine", encoding="utf-8")
+    result = cli("verify", "--only", "zhang2017.power-order", "--out", "taken/report")
+    assert result.code == 2
+    assert "cannot write to" in result.err
