@@ -11,5 +11,9 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         answers = list(pool.map(confirm, (path.read_text(encoding="utf-8") for path in paths)))
     failed = [f"{p.stem}: {a}" for p, a in zip(paths, answers, strict=True) if not a.confirmed]
-    print(*failed, f"{sum(a.unsat for a in answers)} queries of {len(paths)} claims are unsat", sep="\n")
+    print(
+        *failed,
+        f"{sum(a.unsat for a in answers)} queries of {len(paths)} claims are unsat",
+        sep="\n",
+    )
     sys.exit(bool(failed) or not paths)

@@ -14,7 +14,11 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.M | re.S)
-RUNNABLE = [page for page in PAGES if re.search("^```(python|console)", page.read_text(encoding="utf-8"), re.M)]
+RUNNABLE = [
+    page
+    for page in PAGES
+    if re.search("^```(python|console)", page.read_text(encoding="utf-8"), re.M)
+]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)

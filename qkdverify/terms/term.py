@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 from weakref import WeakValueDictionary
 
@@ -85,6 +86,7 @@ class Term:
         "op",
         "size",
         "sort",
+        "value",
     )
     op: str
     args: tuple[Term, ...]
@@ -93,6 +95,8 @@ class Term:
     free: frozenset[str]
     height: int
     size: int
+    value: Fraction | None
+    """The value of a literal number, otherwise None."""
     _unfolded: Term | None
 
     def __new__(cls, op: str, args: Iterable[Term] = (), label: Label = None) -> Term:
@@ -102,6 +106,7 @@ class Term:
         term = super().__new__(cls)
         term.op, term.args, term.label, term._unfolded = op, args, label, None
         term.sort = _validate(term)
+        term.value = label if op == "number" and isinstance(label, Fraction) else None
         free = [arg.free for arg in args]
         if op in BINDERS:
             for index in range(0 if op == "forall" else len(args) - 1, len(args)):
@@ -132,11 +137,6 @@ class Term:
     def names(self) -> tuple[str, ...]:
         """The names that this node binds."""
         return self.label if isinstance(self.label, tuple) else ()
-
-    @property
-    def value(self) -> Fraction | None:
-        """The value of a literal number, otherwise None."""
-        return self.label if isinstance(self.label, Fraction) else None
 
     def unfold(self) -> Term:
         """A call as the body of its definition; anything else as it is."""
@@ -213,6 +213,7 @@ def is_name(written: str) -> bool:
     return stem.isidentifier() and bool(re.fullmatch(r"\w+", stem)) and not any(raised)
 
 
+@lru_cache(maxsize=1024)
 def number(value: Fraction | int) -> Term:
     """An exact rational."""
     return Term("number", (), Fraction(value))
@@ -230,7 +231,7 @@ def as_term(value: Operand) -> Term:
 
 def apply(op: str, *args: Operand) -> Term:
     """An operator, function or comparison applied to its arguments."""
-    return Term(op, map(as_term, args))
+    return Term(op, [arg if isinstance(arg, Term) else number(arg) for arg in args])
 
 
 def forall(names: Iterable[str], hypotheses: Iterable[Term], conclusion: Term) -> Term:

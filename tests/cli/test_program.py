@@ -23,7 +23,9 @@ def test_version():
     assert run(*PROGRAM, "--version").stdout.split()[-1] == __version__
 
 
-@pytest.mark.parametrize("code", ["import qkdverify.fast", "from qkdverify.cli.main import run; run(['--help'])"])
+@pytest.mark.parametrize(
+    "code", ["import qkdverify.fast", "from qkdverify.cli.main import run; run(['--help'])"]
+)
 def test_light_paths_load_neither_sympy_nor_matplotlib(code):
     loaded = run(sys.executable, "-c", f"{code}; import sys; print(*sys.modules)").stdout.split()
     assert "qkdverify" in loaded

@@ -39,7 +39,9 @@ def test_false_or_undefined_at_a_point_is_never_shown(source, oracle, rounds):
             wrong = negate(claim) if truth is True else claim
             assert not search_shows(given, wrong), (text(wrong), point)
             tried[False if truth is True else truth] += 1
-            controls += truth != "undefined" and controls < 10 and search_shows(given, negate(wrong))
+            controls += (
+                truth != "undefined" and controls < 10 and search_shows(given, negate(wrong))
+            )
     assert min(tried.values()) > 10 and controls == 10
 
 

@@ -53,7 +53,11 @@ def test_a_chain_is_its_comparisons():
 
 @pytest.mark.parametrize(
     "name",
-    "E N Q S I O e pi oo nan beta gamma lambda if True None h exp μ ε Δ χ_1 e1 _ __import__".split(),
+    [
+        *"ENQSIOehμεΔ_",
+        *("pi", "oo", "nan", "beta", "gamma", "lambda", "if", "True", "None", "exp"),
+        *("χ_1", "e1", "__import__"),
+    ],
 )
 def test_any_name_is_a_variable(name):
     assert left(name) is variable(name)
@@ -134,7 +138,8 @@ def test_input_at_the_limits_is_read_and_printed():
 
 def test_any_text_is_parsed_or_refused(source, rounds):
     pieces = [
-        *"x μ e E 0 1 9 . 1e 1e9999 0.5 99999 ( ( ) ) + - * / ** ^ , < <= = ! exp( min( h( ²".split(),
+        *"xμeE019.(())+-*/^,<=!²",
+        *("1e", "1e9999", "0.5", "99999", "**", "<=", "exp(", "min(", "h("),
         *(" ", "\n", "\0", "\ud800", "\u202e", "٣", "'", "\\", "ⅷ", "e\u0301"),
     ]
     read = 0

@@ -1,6 +1,6 @@
 """Each rule accepts a right use, and rejects it with any one premise gone."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 
 import pytest
@@ -21,8 +21,8 @@ from qkdverify.terms.term import (
     apply,
     forall,
     function,
-    number,
     negate,
+    number,
     variable,
 )
 
@@ -303,7 +303,7 @@ def test_a_verdict_needs_a_point_of_the_domain(verdict, claim, value, accepted):
     general = forall("x", [says("x > 0")], says(claim))
     steps = (Step("intro", general, (), (Step("assume", says("x > 0")),)),)
     evidence = Evidence(Verdict(verdict), general, (value,), steps * (verdict != "assumed"))
-    with suppress() if accepted else pytest.raises(RejectedError):
+    with nullcontext() if accepted else pytest.raises(RejectedError):
         assert check(evidence).evidence is evidence
 
 
@@ -311,7 +311,9 @@ def test_a_verdict_needs_a_point_of_the_domain(verdict, claim, value, accepted):
 def test_only_a_proved_or_assumed_statement_is_a_lemma(verdict):
     false = forall((), [], says("1 == 2"))
     with pytest.raises(RejectedError, match="no lemma"):
-        check(Evidence(Verdict.PROVED, false, (), ()), [Checked(Evidence(verdict, false, (), ()), ())])
+        check(
+            Evidence(Verdict.PROVED, false, (), ()), [Checked(Evidence(verdict, false, (), ()), ())]
+        )
 
 
 def test_true_premises_give_a_true_conclusion(source, oracle, rounds):

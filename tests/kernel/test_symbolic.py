@@ -56,7 +56,7 @@ def test_a_short_float_is_its_decimal():
         Piecewise((1, (x > 0) & (y > 0)), (0, True)),
         Sum(x, (k, -oo, 0)),
         Sum(k, (sympy.Dummy("k"), 0, 3)),
-        Symbol("x", positive=True) - x,
+        pytest.param(Symbol("x", positive=True) - x, id="two symbols of one name"),
         Symbol("x + 1"),
         Symbol("@x"),
     ],

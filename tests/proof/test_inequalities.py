@@ -12,7 +12,8 @@ with (Path(__file__).parent / "inequalities.tsv").open(encoding="utf-8") as file
 
 
 @pytest.mark.parametrize(
-    ("column", "right", "wrong"), [("true", "proved", "refuted"), ("near miss", "refuted", "proved")]
+    ("column", "right", "wrong"),
+    [("true", "proved", "refuted"), ("near miss", "refuted", "proved")],
 )
 def test_nine_in_ten_are_settled_and_none_wrongly(column, right, wrong):
     assert len(ROWS) >= 40

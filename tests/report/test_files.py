@@ -50,7 +50,17 @@ def test_an_interruption_puts_the_old_report_back(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "hostile",
-    ["<img src=x>", "[a](http://b)", "**a** _b_ `c` $d$", "# a", "- a", "1. a", "a | b", "&amp;", "~~a~~"],
+    [
+        "<img src=x>",
+        "[a](http://b)",
+        "**a** _b_ `c` $d$",
+        "# a",
+        "- a",
+        "1. a",
+        "a | b",
+        "&amp;",
+        "~~a~~",
+    ],
 )
 def test_a_users_text_stays_text_in_markdown(hostile):
     from markdown_it import MarkdownIt

@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 REQUIRED = {
-    "proved": "taylor-limit symmetric-delta validity-condition y1-lower e1y1-upper inversion-coverage",
+    "proved": "taylor-limit symmetric-delta validity-condition y1-lower e1y1-upper "
+    "inversion-coverage",
     "refuted": "sampling-failure validity-boundary curty-upper-limit lower-bound-crossover",
 }
 
@@ -47,7 +48,9 @@ def test_verdicts_statements_and_figures_are_not_stale(fresh, root):
     committed = [*(root / "reports").glob("*.md"), *(root / "reports/claims").glob("*.md")]
     assert {page.relative_to(root / "reports") for page in committed} == set(pages)
     for name, text in pages.items():
-        assert stable(root / "reports" / name).split("## Counter")[0] == text.split("## Counter")[0], name
+        assert (
+            stable(root / "reports" / name).split("## Counter")[0] == text.split("## Counter")[0]
+        ), name
 
 
 def test_the_example_audit_is_not_stale(cli, root):
@@ -71,7 +74,11 @@ def test_the_same_input_gives_the_same_text(fresh, cli):
 
 @pytest.mark.parametrize(
     "options",
-    [[], ["--interval", "exact"], ["--analysis", "lim2014", "--epsilon-sec", "1e-10", "--epsilon-cor", "1e-15"]],
+    [
+        [],
+        ["--interval", "exact"],
+        ["--analysis", "lim2014", "--epsilon-sec", "1e-10", "--epsilon-cor", "1e-15"],
+    ],
 )
 def test_an_audit_cites_only_claims_that_hold(fresh, cli, options):
     assert cli("audit", "--example", "--ec-inefficiency", "1.22", *options, "--out", "a").code == 0
@@ -80,4 +87,7 @@ def test_an_audit_cites_only_claims_that_hold(fresh, cli, options):
     assert len(cited) > 5
     assert cited <= set(found)
     for name in cited:
-        assert found[name] == ("assumed" if name.startswith("assumed.") else "proved") or "failure" in name
+        assert (
+            found[name] == ("assumed" if name.startswith("assumed.") else "proved")
+            or "failure" in name
+        )

@@ -48,7 +48,10 @@ def false(p): pass
 def user(p): pass
 """)
     result = cli("verify", path, "--json")
-    assert (result.code, verdicts(result)) == (1, {"mine.false": "refuted", "mine.user": "undecided"})
+    assert (result.code, verdicts(result)) == (
+        1,
+        {"mine.false": "refuted", "mine.user": "undecided"},
+    )
     assert "uses mine.false, which is refuted" in result.json["claims"][1]["reason"]
 
 

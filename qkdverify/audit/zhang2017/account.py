@@ -143,7 +143,8 @@ def account(epsilon: Fraction, method: str, interval: str, key_bases: tuple[str,
             LedgerEntry(f"In {basis}, the phase error rate is above its bound", "ε", epsilon),
         ]
     total = sum(entry.each for entry in ledger) / epsilon
-    names = ["inversion-coverage", "y1-lower", "e1y1-upper", "y1-safe-sides", "key-monotone"]
+    names = ["inversion-coverage", "programs", "y1-lower", "e1y1-upper", "y1-safe-sides"]
+    names += ["key-monotone"]
     if interval == "chernoff":
         names += ["symmetric-chernoff", "observed-interval", "observed-monotone"]
     return Account(

@@ -21,7 +21,7 @@ from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.terms.term import Term, fresh, number, variable
 
 Polynomial: TypeAlias = Any
-RING = fmpq_mpoly_ctx.get(("a", 192), "lex")
+RING = fmpq_mpoly_ctx.get(("a", 96), "lex")
 _ONE = RING.constant(1)
 _MOST_TERMS, _MOST_DEGREE, _MOST_BITS = 3000, 120, 100_000
 
@@ -49,28 +49,49 @@ def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     return product
 
 
+class Key:
+    """A polynomial that can be hashed. Its text would do, but python-flint never frees that."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        leading = polynomial.monomial(0) if polynomial.total_degree() > 0 else ()
+        self._hash = hash((leading, *(c.p for c in polynomial.coeffs())))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Key) and bool(self.polynomial == other.polynomial)
+
+
+_UNIT = Key(_ONE)
+
+
 class Ratio:
     """A quotient of polynomials in lowest terms, with a monic denominator."""
 
     def __init__(self, top: Polynomial, bottom: Polynomial = _ONE) -> None:
-        top, bottom = (p if isinstance(p, fmpq_mpoly) else RING.constant(p) for p in (top, bottom))
+        top = top if isinstance(top, fmpq_mpoly) else RING.constant(top)
+        bottom = bottom if isinstance(bottom, fmpq_mpoly) else RING.constant(bottom)
         if bottom.is_zero():
             raise RejectedError("division by zero")
         if not bottom.is_one():
-            common = top.gcd(bottom) * bottom.leading_coefficient()
+            common = bottom.leading_coefficient()
+            common *= 1 if bottom.is_constant() else top.gcd(bottom)
             top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
 
     @cached_property
-    def key(self) -> tuple[str, str]:
+    def key(self) -> tuple[Key, Key]:
         """Equal exactly when the ratios are."""
-        return str(self.top), str(self.bottom)
+        return Key(self.top), _UNIT if self.bottom.is_one() else Key(self.bottom)
 
     @cached_property
-    def direction(self) -> tuple[tuple[str, str], bool]:
+    def direction(self) -> tuple[tuple[Key, Key], bool]:
         """A key shared by all multiples of a non-zero ratio, and whether this one is negative."""
         lead = self.top.leading_coefficient()
-        return (str(self.top / lead), str(self.bottom)), lead < 0
+        bottom = _UNIT if self.bottom.is_one() else Key(self.bottom)
+        return (Key(self.top / lead), bottom), lead < 0
 
     @cached_property
     def constant(self) -> Fraction | None:

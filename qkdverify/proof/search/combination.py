@@ -10,7 +10,7 @@ from flint import fmpq_mat
 
 from qkdverify.budget import tick
 from qkdverify.exact.balls import rational
-from qkdverify.proof.kernel.algebra import RING, Polynomial
+from qkdverify.proof.kernel.algebra import RING, Key, Polynomial
 from qkdverify.proof.search.facts import Fact, evident_fact, facts_about
 from qkdverify.proof.search.polynomials import Monomial, atoms_in, monomials
 from qkdverify.proof.search.spelling import power, product, spell_atom, spell_polynomial, total
@@ -86,8 +86,8 @@ def _squares(space: Workspace, goal: Polynomial) -> Iterator[Fact]:
         balanced = Fraction(isqrt(ratio.numerator), isqrt(ratio.denominator))
         for weight in dict.fromkeys((Fraction(1), balanced, abs(terms[middle] / (2 * a)))):
             root = u + sign * rational(weight) * v
-            if str(root) not in seen:
-                seen.add(str(root))
+            if Key(root) not in seen:
+                seen.add(Key(root))
                 yield Fact(root**2, False, spell_polynomial(space, root) ** 2)
 
 

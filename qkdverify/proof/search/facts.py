@@ -12,7 +12,7 @@ from functools import cached_property, partial
 from qkdverify.exact import lower, precision, upper
 from qkdverify.exact.balls import Point, rational
 from qkdverify.exact.roots import IndeterminateError
-from qkdverify.proof.kernel.algebra import RING, Polynomial, Ratio
+from qkdverify.proof.kernel.algebra import RING, Key, Polynomial, Ratio
 from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.search.polynomials import TRANSCENDENTAL, atoms_in, factors
 from qkdverify.proof.search.spelling import power, product, quotient, spell_atom, spell_polynomial
@@ -34,9 +34,9 @@ class Fact:
         return atoms_in(self.polynomial)
 
     @cached_property
-    def key(self) -> str:
+    def key(self) -> Key:
         """Shared by the positive multiples of the polynomial."""
-        return str(self.polynomial / (abs(self.polynomial.leading_coefficient()) or 1))
+        return Key(self.polynomial / (abs(self.polynomial.leading_coefficient()) or 1))
 
 
 def evident_fact(space: Workspace, polynomial: Polynomial) -> Fact | None:
@@ -54,7 +54,7 @@ def facts_about(space: Workspace, atoms: Sequence[int]) -> list[Fact]:
 
 def _linked(space: Workspace, atoms: Sequence[int]) -> list[Fact]:
     general = space.cached("facts", lambda: _from_relations(space))
-    reached, found = list(atoms), dict[str, Fact]()
+    reached, found = list(atoms), dict[Key, Fact]()
     for atom in reached:
         for fact in (*_atom_facts(space, atom), *(fact for fact in general if atom in fact.atoms)):
             if fact.key not in found or fact.strict > found[fact.key].strict:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from qkdverify.budget import tick
-from qkdverify.proof.kernel.algebra import RING, Polynomial, Ratio, coefficients
+from qkdverify.proof.kernel.algebra import RING, Key, Polynomial, Ratio, coefficients
 from qkdverify.proof.kernel.axioms import AXIOMS
 from qkdverify.proof.search.combination import combine
 from qkdverify.proof.search.equations import conclude
@@ -42,7 +42,7 @@ class Algebraic:
 
     def __init__(self, space: Workspace, fuel: int, *, programs: int = 0) -> None:
         self.space, self._fuel, self._programs = space, fuel, programs
-        self._known: dict[tuple[str, bool], Term | None] = {}
+        self._known: dict[tuple[Key, bool], Term | None] = {}
 
     def witness(
         self,
@@ -102,7 +102,7 @@ class Algebraic:
 
     def irreducible(self, goal: Polynomial, strict: bool, gone: frozenset[int]) -> Term | None:
         """A witness for a polynomial that is not worth factoring."""
-        key = str(goal), strict
+        key = Key(goal), strict
         if key not in self._known:
             # While it is being looked into, a polynomial is no help to itself.
             self._known[key] = None

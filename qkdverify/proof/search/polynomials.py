@@ -1,50 +1,41 @@
 """Polynomial helpers that the tactics share."""
 
-import re
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from itertools import compress, count
 from typing import TypeAlias
 
 from flint import fmpq_mpoly_ctx
 
 from qkdverify.exact.balls import rational
-from qkdverify.proof.kernel.algebra import RING, Algebra, Polynomial, Ratio, coefficients
+from qkdverify.proof.kernel.algebra import RING, Algebra, Key, Polynomial, Ratio, coefficients
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of an atom and its power, in the order of the atoms."""
 
 OPAQUE = ("if", "sum", "root", "entry")
 TRANSCENDENTAL = ("exp", "log", "h", "erfc", "pow")
-_NAMES, _ATOM = RING.names(), re.compile(r"a(\d+)")
-
-
-class _Keyed:
-    """A polynomial that can be a cache key."""
-
-    def __init__(self, polynomial: Polynomial) -> None:
-        self.polynomial, self.key = polynomial, str(polynomial)
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Keyed) and self.key == other.key
+_NAMES = RING.names()
 
 
 def atoms_in(polynomial: Polynomial) -> list[int]:
     """The indices of the atoms that occur."""
-    # Far quicker than asking FLINT for the degree in each of the ring's many variables.
-    return sorted(map(int, set(_ATOM.findall(str(polynomial)))))
+    return [] if polynomial.total_degree() < 1 else list(compress(count(), polynomial.degrees()))
+
+
+@lru_cache(maxsize=20_000)
+def _atoms(keyed: Key) -> frozenset[int]:
+    return frozenset(atoms_in(keyed.polynomial))
 
 
 def monomials(polynomial: Polynomial) -> dict[Monomial, Fraction]:
     """The coefficient of each monomial. The result is shared: do not change it."""
-    return _monomials(_Keyed(polynomial))
+    return _monomials(Key(polynomial))
 
 
 @lru_cache(maxsize=20_000)
-def _monomials(keyed: _Keyed) -> dict[Monomial, Fraction]:
+def _monomials(keyed: Key) -> dict[Monomial, Fraction]:
     atoms = atoms_in(keyed.polynomial)
     return {
         tuple((atom, int(powers[atom])) for atom in atoms if powers[atom]): Fraction(
@@ -56,11 +47,11 @@ def _monomials(keyed: _Keyed) -> dict[Monomial, Fraction]:
 
 def factors(polynomial: Polynomial) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
     """A constant, and the irreducible factors with their powers."""
-    return _factors(_Keyed(polynomial))
+    return _factors(Key(polynomial))
 
 
 @lru_cache(maxsize=20_000)
-def _factors(keyed: _Keyed) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
+def _factors(keyed: Key) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
     polynomial = keyed.polynomial
     atoms = atoms_in(polynomial)
     if not atoms:
@@ -70,15 +61,14 @@ def _factors(keyed: _Keyed) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
     # FLINT's factoring slows with each variable of the ring, used or not.
     small = fmpq_mpoly_ctx.get(tuple(_NAMES[atom] for atom in atoms), "lex")
     scale, parts = polynomial.project_to_context(small).factor()
+    parts.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
     found = [(part.project_to_context(RING), int(power)) for part, power in parts]
-    found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
     return Fraction(int(scale.p), int(scale.q)), found
 
 
 def atoms_of(*ratios: Ratio) -> list[int]:
     """The atoms that occur in the ratios, outside any function."""
-    parts = (part for ratio in ratios for part in (ratio.top, ratio.bottom) if not part.is_one())
-    return sorted({atom for part in parts for atom in atoms_in(part)})
+    return sorted({atom for ratio in ratios for part in ratio.key for atom in _atoms(part)})
 
 
 def deep_atoms(algebra: Algebra, atoms: Iterable[int]) -> list[int]:
@@ -136,8 +126,8 @@ def grouped(algebra: Algebra, polynomial: Polynomial, ops: Iterable[str]) -> lis
     groups: dict[Monomial, Polynomial] = {}
     for monomial, scale in monomials(polynomial).items():
         part = RING.constant(rational(scale))
-        for atom, count in monomial:
-            part *= RING.gen(atom) ** count
+        for atom, power in monomial:
+            part *= RING.gen(atom) ** power
         key = tuple(pair for pair in monomial if algebra.atoms[pair[0]].op in ops)
         groups[key] = groups.get(key, 0) + part
     return list(groups.values())

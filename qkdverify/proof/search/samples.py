@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qkdverify.proof.kernel.algebra import Algebra, Polynomial, Ratio
+from qkdverify.proof.kernel.algebra import Algebra, Key, Polynomial, Ratio
 from qkdverify.proof.search.polynomials import atoms_of, linear_root, monomials
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -89,8 +89,8 @@ class Samples:
         self._random, self._loose = np.random.default_rng(0), loose
         self.size = size
         self._values: dict[int, Floats] = {}
-        self._seen: dict[tuple[str, str], Floats] = {}
-        self._met: set[tuple[str, str]] = set()
+        self._seen: dict[tuple[Key, Key], Floats] = {}
+        self._met: set[tuple[Key, Key]] = set()
         self._impose(constraints)
 
     def narrowed(self, constraints: Sequence[Ratio], solved: Mapping[int, Ratio]) -> Samples | None:
@@ -140,14 +140,18 @@ class Samples:
         if ratio.key not in self._seen:
             top, scale = self._evaluate(ratio.top)
             top[np.abs(top) < _NOISE * scale] = 0.0
-            self._seen[ratio.key] = top if ratio.bottom == 1 else top / self._evaluate(ratio.bottom)[0]
+            self._seen[ratio.key] = (
+                top if ratio.bottom == 1 else top / self._evaluate(ratio.bottom)[0]
+            )
         return self._seen[ratio.key]
 
     def signs(self, ratio: Ratio) -> set[int]:
         """Which of −1 and 1 the ratio is seen to take."""
         values = self.value(ratio)
         values = values[np.isfinite(values)]
-        return ({-1} if values.min(initial=0) < 0 else set()) | ({1} if values.max(initial=0) > 0 else set())
+        return ({-1} if values.min(initial=0) < 0 else set()) | (
+            {1} if values.max(initial=0) > 0 else set()
+        )
 
     def moved(self, index: int, values: Floats) -> Samples:
         """The same points with other values for one variable, wherever that leads."""

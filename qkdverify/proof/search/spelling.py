@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from qkdverify.proof.kernel.algebra import Polynomial, Ratio
+from qkdverify.proof.kernel.algebra import Key, Polynomial, Ratio
 from qkdverify.proof.search.polynomials import (
     OPAQUE,
     TRANSCENDENTAL,
@@ -102,7 +102,7 @@ def spell_monomial(space: Workspace, monomial: Monomial) -> Term:
 
 def spell_polynomial(space: Workspace, polynomial: Polynomial) -> Term:
     """The polynomial multiplied out, positive terms first."""
-    return space.cached(("spelled", str(polynomial)), lambda: _spell_polynomial(space, polynomial))
+    return space.cached(("spelled", Key(polynomial)), lambda: _spell_polynomial(space, polynomial))
 
 
 def _spell_polynomial(space: Workspace, polynomial: Polynomial) -> Term:

@@ -53,7 +53,9 @@ def _strategy(space: Workspace, claim: Term, depth: int) -> bool:
     if claim.op not in NEGATION:
         return False
     plain = not (space.equations and involved(space, claim))
-    if claim is not FALSE and (_restated(space, claim) or (plain and _by_algebra(space, claim, QUICK))):
+    if claim is not FALSE and (
+        _restated(space, claim) or (plain and _by_algebra(space, claim, QUICK))
+    ):
         return True
     saturate(space, claim)
     if space.evident(claim):

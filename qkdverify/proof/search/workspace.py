@@ -20,7 +20,6 @@ from qkdverify.terms.term import (
     conjuncts,
     forall,
     negate,
-    variable,
 )
 
 T = TypeVar("T")

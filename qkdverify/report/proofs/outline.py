@@ -91,7 +91,9 @@ def outline(outcome: Outcome) -> Outline:
         # The last line only says that the false conclusion leads to a contradiction.
         writer.block(lines[:-1] if lines and len(lines[-1].lines) <= 2 else lines, 0, {})
     terms = [piece for row in writer.rows for piece in row.pieces if isinstance(piece, Term)]
-    names = abbreviations([Term("neg", (t,)) if t.sort == "r" else t for t in terms], statement.names)
+    names = abbreviations(
+        [Term("neg", (t,)) if t.sort == "r" else t for t in terms], statement.names
+    )
 
     def shortened(row: Row) -> Row:
         pieces = (replaced(p, names) if isinstance(p, Term) else p for p in row.pieces)
