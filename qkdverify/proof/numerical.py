@@ -51,7 +51,7 @@ def numerical_evidence(evidence: Evidence, seed: int) -> NumericalEvidence:
     point = dict(zip(statement.names, evidence.point, strict=True))
     sides, tried = [], set[tuple[Term, ...]]()
     with precision(_BITS), suppress(OutOfTimeError), time_limit(20):
-        for relation in _applicable(statement.args[-1], point):
+        for relation in _applicable(statement.args[-1], point, Point({})):
             closed = substitute(relation, point)
             with suppress(IndeterminateError):
                 left, right = _cut(closed).args
@@ -60,8 +60,10 @@ def numerical_evidence(evidence: Evidence, seed: int) -> NumericalEvidence:
         for other in _points(statement, point, seed) if evidence.verdict is Verdict.PROVED else ():
             values = tuple(other.values())
             moved = (part for part in statement.args[:-1] if _moves(part, other, point))
-            if values not in tried and all(_holds(part, other) for part in moved):
-                verdicts = [_holds(part, other) for part in _applicable(statement.args[-1], other)]
+            known = Point({})
+            if values not in tried and all(_holds(part, other, known) for part in moved):
+                parts = _applicable(statement.args[-1], other, known)
+                verdicts = [_holds(part, other, known) for part in parts]
                 if False in verdicts:
                     return NumericalEvidence(tuple(sides), len(tried), values)
                 tried |= {values} if True in verdicts else set()
@@ -89,22 +91,22 @@ def _points(statement: Term, point: dict[str, Term], seed: int) -> Iterator[dict
         yield other
 
 
-def _applicable(conclusion: Term, point: dict[str, Term]) -> Iterator[Term]:
+def _applicable(conclusion: Term, point: dict[str, Term], known: Point) -> Iterator[Term]:
     """The comparisons of the conclusion, with those of implications whose hypotheses hold."""
     for part in conjuncts(conclusion):
         if part.op in NEGATION:
             yield part
         elif part.op == "forall" and not part.names:
-            certain = all(h.op != "==" and _holds(h, point) for h in part.args[:-1])
-            yield from _applicable(part.args[-1], point) if certain else ()
+            certain = all(h.op != "==" and _holds(h, point, known) for h in part.args[:-1])
+            yield from _applicable(part.args[-1], point, known) if certain else ()
 
 
-def _holds(relation: Term, point: dict[str, Term]) -> bool | None:
+def _holds(relation: Term, point: dict[str, Term], known: Point) -> bool | None:
     """Whether a comparison holds; an equation counts as holding if the balls overlap."""
     if relation.op not in NEGATION:
         return None
     try:
-        verdict = Point({}).decide(substitute(relation, point))
+        verdict = known.decide(substitute(relation, point))
     except IndeterminateError:
         return None
     return True if verdict is None and relation.op == "==" else verdict

@@ -64,3 +64,8 @@ class Paper:
     items: Sequence[Item] = field(default=(), kw_only=True)
     findings: Sequence[Finding] = field(default=(), kw_only=True)
     numbers: Callable[[], Sequence[PrintedNumber]] = field(default=tuple, kw_only=True)
+
+    @property
+    def parts(self) -> tuple[Item | Finding, ...]:
+        """Everything that cites claims and numbers."""
+        return (*self.items, *self.findings)

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from functools import cache, partial
 from pathlib import Path
 
@@ -59,34 +59,37 @@ def verify(
     if not asked:
         raise InputError("there is no claim but the built-in ones in these files")
     papers = [] if patterns else members(modules, Paper)
-    cited = (c for p in papers for part in (*p.items, *p.findings) for c in part.claims)
+    cited = (c for p in papers for part in p.parts for c in part.claims)
     claims = with_lemmas([*asked, *cited])
     whole = not (paths or patterns)
 
-    tasks = [Task("fast code", partial(measure_accuracy, digits=digits, seed=seed))] * whole
+    tasks = []
     for claim in claims:
         portable = claim in built_in
         call = partial(_work, claim.id if portable else claim, budget, seed)
         tasks.append(Task(claim.id, call, portable))
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
-    with redirect_stdout(sys.stderr):
-        results = iter(run_tasks(tasks, jobs if whole else 1, progress))
+    if whole:
+        measure = partial(measure_accuracy, digits=digits, seed=seed)
+        tasks.append(Task("fast code", measure, late=True))
 
-    accuracy = next(results) if whole else ()
     outcomes: dict[Claim, Outcome] = {}
     numerical = {}
-    for done, claim in enumerate(claims):
-        progress(done, len(claims), f"kernel: {claim.id}")
-        found, numbers = next(results)
-        outcomes[claim] = judge(claim, found, tuple(outcomes[lemma] for lemma in claim.uses))
-        if numbers is not None and outcomes[claim].checked:
-            numerical[claim.id] = numbers
+    results = run_tasks(tasks, jobs if whole else 1, progress)
+    with redirect_stdout(sys.stderr), closing(results):
+        for done, (claim, (found, numbers)) in enumerate(zip(claims, results, strict=False)):
+            progress(done, len(claims), f"kernel: {claim.id}")
+            outcomes[claim] = judge(claim, found, tuple(outcomes[lemma] for lemma in claim.uses))
+            if numbers is not None and outcomes[claim].checked:
+                numerical[claim.id] = numbers
+        rest = list(results)
+    accuracy = rest.pop() if whole else ()
     return Verification(
         claims=tuple(outcomes[claim] for claim in claims if claim in asked),
         lemmas=tuple(outcomes[claim] for claim in claims if claim not in asked),
         numerical=numerical,
         accuracy=accuracy,
-        papers=tuple(results),
+        papers=tuple(rest),
         files={claim.id: path for claim, path in origins.items()},
         seed=seed,
         digits=digits,
@@ -117,7 +120,7 @@ def _audit(paper: Paper) -> PaperAudit:
         sizes = tuple(finding.size() for finding in paper.findings)
     except Exception as error:
         raise InputError(f"the paper {paper.id} raised {type(error).__name__}: {error}") from error
-    named = {name for part in (*paper.items, *paper.findings) for name in part.numbers}
+    named = {name for part in paper.parts for name in part.numbers}
     if unknown := sorted(named - {number.id for number in numbers}):
         raise InputError(f"the paper {paper.id} has no number {unknown[0]!r}")
     return PaperAudit(paper, numbers, sizes)

@@ -1,9 +1,10 @@
 """Share independent tasks between this process and a few others."""
 
+import gc
 import multiprocessing
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
@@ -12,35 +13,57 @@ from typing import Any
 
 from qkdverify.progress import Progress
 
+_ALLOCATIONS = 30_000
+
 
 @dataclass(frozen=True)
 class Task:
-    """A call. Only a `portable` one, which pickles, may run in another process."""
+    """A call. Only a `portable` one, which pickles, may run in another process.
+
+    A `late` one is left to another process, while the caller works on the earlier results.
+    """
 
     label: str
     call: Callable[[], Any]
     portable: bool = True
+    late: bool = False
 
 
-def run_tasks(tasks: Sequence[Task], jobs: int, progress: Progress) -> list[Any]:
-    """The tasks' results, in order. Helpers work from the front and this process from the back."""
+def run_tasks(tasks: Sequence[Task], jobs: int, progress: Progress) -> Generator[Any, None, None]:
+    """The tasks' results, in order. Workers start at the front and this process at the back."""
     results: dict[int, Any] = {}
-    with _helpers(tasks, jobs - 1) as futures:
-        for index in reversed(range(len(tasks))):
+    with _workers(tasks, jobs - 1) as futures, _fewer_collections():
+        for index, task in reversed(list(enumerate(tasks))):
             done = {*results, *(i for i, f in futures.items() if f.done() and not f.cancelled())}
-            progress(len(done), len(tasks), tasks[index].label)
-            if index not in futures or futures[index].cancel():
-                results[index] = tasks[index].call()
-        for index in (index for index in futures if index not in results):
+            progress(len(done), len(tasks), task.label)
+            if index not in futures or (not task.late and futures[index].cancel()):
+                results[index] = task.call()
+        for index, task in enumerate(tasks):
             try:
-                results[index] = futures[index].result()
+                result = results[index] if index in results else futures[index].result()
             except BrokenProcessPool:
-                results[index] = tasks[index].call()
-    return [results[index] for index in range(len(tasks))]
+                result = task.call()
+            yield result
 
 
 @contextmanager
-def _helpers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any]]]:
+def _fewer_collections() -> Iterator[None]:
+    """The search makes few cycles, and each full collection walks all of SymPy."""
+    before = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_ALLOCATIONS)
+
+
+@contextmanager
+def _workers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any]]]:
     futures: dict[int, Future[Any]] = {}
     if count < 1:
         yield futures
@@ -49,12 +72,7 @@ def _helpers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any
     try:
         # Where processes cannot be started, this one does all the work.
         with _interrupts_ignored(), suppress(OSError, NotImplementedError, BrokenProcessPool):
-            pool = ProcessPoolExecutor(
-                count,
-                multiprocessing.get_context("spawn"),
-                initializer=signal.signal,
-                initargs=(signal.SIGINT, signal.SIG_IGN),
-            )
+            pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
             futures.update((i, pool.submit(t.call)) for i, t in enumerate(tasks) if t.portable)
         yield futures
     except BaseException:

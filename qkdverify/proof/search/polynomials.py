@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import compress, count
 from typing import TypeAlias
 
@@ -29,9 +29,9 @@ def _atoms(keyed: Key) -> frozenset[int]:
     return frozenset(atoms_in(keyed.polynomial))
 
 
-def monomials(polynomial: Polynomial) -> dict[Monomial, Fraction]:
+def monomials(polynomial: Polynomial | Key) -> dict[Monomial, Fraction]:
     """The coefficient of each monomial. The result is shared: do not change it."""
-    return _monomials(Key(polynomial))
+    return _monomials(polynomial if isinstance(polynomial, Key) else Key(polynomial))
 
 
 @lru_cache(maxsize=20_000)
@@ -90,6 +90,7 @@ def deep_atoms(algebra: Algebra, atoms: Iterable[int]) -> list[int]:
     return sorted(found)
 
 
+@cache
 def generator(atom: int) -> Ratio:
     """The atom as a ratio."""
     return Ratio(RING.gen(atom))

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qkdverify.proof.kernel.algebra import Algebra, Key, Polynomial, Ratio
+from qkdverify.proof.kernel.algebra import Algebra, Key, Ratio
 from qkdverify.proof.search.polynomials import atoms_of, linear_root, monomials
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -138,10 +138,10 @@ class Samples:
     def value(self, ratio: Ratio) -> Floats:
         """The values of a ratio, with zero for those lost in rounding."""
         if ratio.key not in self._seen:
-            top, scale = self._evaluate(ratio.top)
+            top, scale = self._evaluate(ratio.key[0])
             top[np.abs(top) < _NOISE * scale] = 0.0
             self._seen[ratio.key] = (
-                top if ratio.bottom == 1 else top / self._evaluate(ratio.bottom)[0]
+                top if ratio.bottom == 1 else top / self._evaluate(ratio.key[1])[0]
             )
         return self._seen[ratio.key]
 
@@ -160,7 +160,7 @@ class Samples:
         other._values[index] = values
         return other
 
-    def _evaluate(self, polynomial: Polynomial) -> tuple[Floats, Floats]:
+    def _evaluate(self, polynomial: Key) -> tuple[Floats, Floats]:
         """The values of a polynomial, and the sum of its terms' sizes."""
         total, scale = np.zeros(self.size), np.zeros(self.size)
         for monomial, coefficient in monomials(polynomial).items():
