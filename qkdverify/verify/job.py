@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing, redirect_stdout
 from functools import cache, partial
+from itertools import chain, islice
 from pathlib import Path
 
 from qkdverify import derivations, limits
@@ -16,7 +17,7 @@ from qkdverify.proof.kernel.verdict import Evidence
 from qkdverify.proof.numerical import NumericalEvidence, numerical_evidence
 from qkdverify.proof.outcomes import DEFAULT_BUDGET, judge
 from qkdverify.terms.text import shortened
-from qkdverify.verify.accuracy import SEED, measure_accuracy
+from qkdverify.verify.accuracy import CASES, SEED, measure_accuracy
 from qkdverify.verify.loading import load_file, members, select, with_lemmas
 from qkdverify.verify.pool import Task, run_tasks
 from qkdverify.verify.result import PaperAudit, Verification
@@ -70,8 +71,10 @@ def verify(
         tasks.append(Task(claim.id, call, portable))
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
     if whole:
-        measure = partial(measure_accuracy, digits=digits, seed=seed)
-        tasks.append(Task("fast code", measure, late=True))
+        # The second half takes about as long as the kernel's replay, which it runs beside.
+        names, measure = [case.function for case in CASES], partial(measure_accuracy, seed=seed)
+        for half, late in ((names[: len(names) // 2], False), (names[len(names) // 2 :], True)):
+            tasks.append(Task("fast code", partial(measure, digits=digits, only=half), late=late))
 
     outcomes: dict[Claim, Outcome] = {}
     numerical = {}
@@ -82,14 +85,14 @@ def verify(
             outcomes[claim] = judge(claim, found, tuple(outcomes[lemma] for lemma in claim.uses))
             if numbers is not None and outcomes[claim].checked:
                 numerical[claim.id] = numbers
-        rest = list(results)
-    accuracy = rest.pop() if whole else ()
+        audits = tuple(islice(results, len(papers)))
+        accuracy = tuple(chain.from_iterable(results))
     return Verification(
         claims=tuple(outcomes[claim] for claim in claims if claim in asked),
         lemmas=tuple(outcomes[claim] for claim in claims if claim not in asked),
         numerical=numerical,
         accuracy=accuracy,
-        papers=tuple(rest),
+        papers=audits,
         files={claim.id: path for claim, path in origins.items()},
         seed=seed,
         digits=digits,

@@ -241,7 +241,10 @@ class Algebraic:
 
 def algebraic_witness(space: Workspace, ratio: Ratio, strict: bool, depth: int) -> Term | None:
     """Try quickly without linear programs, then with them."""
-    quick = Algebraic(space, 25 + 10 * depth).witness(ratio, strict)
+    fuel = 25 + 10 * depth
+    quick = space.cached(
+        ("witness", ratio.key, strict, fuel), lambda: Algebraic(space, fuel).witness(ratio, strict)
+    )
     if quick or depth == QUICK:
         return quick
     return Algebraic(space, 12 + 4 * depth, programs=2 + depth).witness(ratio, strict)

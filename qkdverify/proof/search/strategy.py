@@ -105,9 +105,9 @@ def _restated(space: Workspace, claim: Term) -> bool:
     """Whether the claim is a known inequality written another way."""
     strict = claim.op in ("<", ">")
     for fact in reversed(space.relations) if claim.op not in ("==", "!=") else ():
-        if fact.op in ("<", ">") or not (strict or fact.op == "!="):
+        if fact.free == claim.free and (fact.op in ("<", ">") or not (strict or fact.op == "!=")):
             mine, known = space.normal(excess(claim)), space.normal(excess(fact))
-            if fact.free == claim.free and space.algebra.is_zero(mine - known):
+            if space.algebra.is_zero(mine - known):
                 return _finish(space, claim, excess(fact))
     return False
 

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from qkdverify.terms.term import ONE, ZERO, Definition, Term, subterms, variable
 
 _LEAST_SAVING, _LEAST_LENGTH, _MOST_NAMES = 45, 18, 8
 
 
+@lru_cache(maxsize=20_000)
 def tidy(term: Term) -> Term:
     """The term without the factors of 1 and summands of 0 that rules leave behind."""
     args = [tidy(arg) for arg in term.args]
