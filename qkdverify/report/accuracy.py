@@ -1,21 +1,15 @@
-"""The fast functions against their references, as Markdown, JSON and error plots."""
+"""The fast functions against their references, as Markdown and JSON."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
-
 from qkdverify.report import markdown
-from qkdverify.report.figures import BLUE, RED, new_figure, png
+from qkdverify.report.accuracy_figure import error_plots
 from qkdverify.verify.accuracy import Accuracy
 
-_COLUMNS, _PANELS = 3, 12
-_PANEL_WIDTH, _PANEL_HEIGHT = 2.8, 1.9  # inches, with the labels
-# The powers of ten that a plot spans; an error outside them is drawn at the edge.
-_BOTTOM, _TOP = -3, 1
+_PANELS = 12
 
 
 def accuracy_files(results: Sequence[Accuracy]) -> dict[str, str | bytes]:
@@ -25,7 +19,7 @@ def accuracy_files(results: Sequence[Accuracy]) -> dict[str, str | bytes]:
     for start in range(0, len(results), _PANELS):
         group = results[start : start + _PANELS]
         path = f"figures/accuracy-{start // _PANELS + 1}.png"
-        figures[path] = _figure(group)
+        figures[path] = error_plots(group)
         names = markdown.text(f"{group[0].name} to {group[-1].name}")
         images.append(f"![Error plots, {names}]({path})")
     page = markdown.document(
@@ -108,43 +102,3 @@ def _detail(result: Accuracy) -> str:
     output = "" if result.worst_output == "value" else f" ({markdown.text(result.worst_output)})"
     formulas = ", ".join(map(markdown.text, result.formulas))
     return f"**{markdown.text(result.name)}**{output}: {_point(result)}. Against {formulas}."
-
-
-def _figure(results: Sequence[Accuracy]) -> bytes:
-    columns, rows = min(_COLUMNS, len(results)), math.ceil(len(results) / _COLUMNS)
-    width, height = _PANEL_WIDTH * columns + 0.6, _PANEL_HEIGHT * rows
-    figure, panels = new_figure(columns, rows, width=width, height=height)
-    # Fixed margins and linear axes over logarithms: automatic ones take several times as long.
-    figure.set_layout_engine("none")
-    for index, panel in enumerate(panels):
-        if index < len(results):
-            row, column = divmod(index, columns)
-            left, bottom = 0.7 + _PANEL_WIDTH * column, height - _PANEL_HEIGHT * (row + 1) + 0.45
-            panel.set_position((left / width, bottom / height, 2.5 / width, 1.15 / height))
-            _plot(panel, results[index], labelled=column == 0)
-        else:
-            panel.remove()
-    return png(figure, dpi=90)
-
-
-def _plot(panel: Axes, result: Accuracy, *, labelled: bool) -> None:
-    places, errors = np.array(result.samples).T
-    x = np.log10(np.clip(places, *result.axis_range))
-    y = np.log10(np.clip(errors, 10.0**_BOTTOM, 10.0**_TOP))
-    panel.plot(x[errors <= 1], y[errors <= 1], ".", color=BLUE, markersize=3)
-    panel.plot(x[errors > 1], y[errors > 1], "x", color=RED, markersize=4)
-    panel.axhline(0, color=RED, linestyle="--", linewidth=0.8)
-    low, high = np.log10(result.axis_range)
-    ticks = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 4))
-    panel.set_xticks(ticks, [_power(tick) for tick in ticks], fontsize=8)
-    levels = range(_BOTTOM, _TOP + 1)
-    panel.set_yticks(levels, [f"{10.0**level:g}" if labelled else "" for level in levels], size=8)
-    panel.set_ylim(_BOTTOM - 0.2, _TOP + 0.2)
-    panel.set_title(result.name, fontsize=9, y=1)
-    panel.set_xlabel(result.axis.replace("_", " "), fontsize=8, labelpad=1)
-    if labelled:
-        panel.set_ylabel("error / tolerance", fontsize=8)
-
-
-def _power(exponent: int) -> str:
-    return f"1e{exponent}" if exponent else "1"

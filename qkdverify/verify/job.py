@@ -71,9 +71,9 @@ def verify(
         tasks.append(Task(claim.id, call, portable))
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
     if whole:
-        # The second half takes about as long as the kernel's replay, which it runs beside.
+        # The first half takes about as long as the kernel's replay, which it runs beside.
         names, measure = [case.function for case in CASES], partial(measure_accuracy, seed=seed)
-        for half, late in ((names[: len(names) // 2], False), (names[len(names) // 2 :], True)):
+        for half, late in ((names[: len(names) // 2], True), (names[len(names) // 2 :], False)):
             tasks.append(Task("fast code", partial(measure, digits=digits, only=half), late=late))
 
     outcomes: dict[Claim, Outcome] = {}
