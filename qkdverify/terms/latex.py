@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import fmpz
 
@@ -25,6 +26,7 @@ _OPERATORS = {"log": r"\ln", "log2": r"\log_2", "h": "h", "min": r"\min", "max":
 _LONGEST_SUPERSCRIPT = 40
 
 
+@lru_cache(maxsize=2000)
 def latex(term: Term) -> str:
     """The term or proposition. A formula at its own arguments shows as its bare symbol."""
     op, args = term.op, term.args
@@ -60,7 +62,9 @@ def latex(term: Term) -> str:
             return f"{_base(args[0])}^{{{latex(args[1])}}}"
         case "factorial":
             return f"{_base(args[0])}!"
-        case "exp" if len(power := latex(args[0])) <= _LONGEST_SUPERSCRIPT:
+        case "exp":
+            if len(power := latex(args[0])) > _LONGEST_SUPERSCRIPT:
+                return r"\mathrm{exp}" + _bracket(power)
             return r"\mathrm{e}" if power == "1" else rf"\mathrm{{e}}^{{{power}}}"
         case "entry":
             return f"{{{latex(args[0])}}}_{{{latex(args[1])}}}"

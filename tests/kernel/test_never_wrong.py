@@ -3,6 +3,7 @@
 from contextlib import suppress
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from qkdverify.budget import OutOfTimeError, time_limit
@@ -15,7 +16,8 @@ from qkdverify.terms.text import text
 
 def search_shows(given, claim):
     """The search alone: `prove` would stop at a counterexample and spare the kernel."""
-    with suppress(OutOfTimeError, RejectedError, MalformedTermError), time_limit(0.08):
+    failures = OutOfTimeError, RejectedError, MalformedTermError
+    with suppress(*failures), time_limit(0.08), np.errstate(all="ignore"):
         return new_workspace([]).prove(forall("xy", given, claim), 1)
     return False
 
