@@ -101,14 +101,14 @@ paper = Paper(
             claims=(sampling.gamma_failure, sampling_exact),
         ),
         Finding(
-            "The sampling step needs the square of its share of ε_sec",
+            "On our reading, the sampling step needs the square of its share of ε_sec",
             "Appendix B, Eqs. B2 and B4",
             Impact.SECURITY,
             "The paper uses one number α₁ as the failure probability of Eq. B2 and as the "
             "smoothing parameter of the max-entropy. Leaving out an event of probability p moves "
             "a state by √p in purified distance, so the failure probability must be α₁². The 1/a² "
-            "inside γ does not supply this: it comes from squaring a prefactor. This is a gap in "
-            "the accounting, found by reading; the kernel has not checked it.",
+            "inside γ does not supply this: it comes from squaring a prefactor. This is our "
+            "reading of the accounting, and the kernel has not checked it.",
             _smoothing,
             claims=(lim_key_length,),
         ),
