@@ -37,7 +37,7 @@ def _few_errors() -> str:
     failure = float(enclose(sampling.failure, tested, kept, total, _SECRECY))
     printed, exact, _ = _phase_errors(tested, kept, 1)
     return (
-        f"With {total:,} errors among {tested:,} tested and {kept:,} kept single photons, at "
+        f"With {total:,} errors in all, {tested:,} single photons tested and {kept:,} kept, at "
         f"ε_sec = {float(_SECRECY):g}, Eq. 5 fails with probability {failure:.3g} against a budget "
         f"of {float(_SHARE):.2g}. One test error gives φ = {printed:.4g}, where the exact tail at "
         f"that budget gives {exact:.4g}."

@@ -5,9 +5,9 @@ import multiprocessing
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,21 +68,31 @@ def _workers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any
     if count < 1:
         yield futures
         return
-    others, pool = set(multiprocessing.active_children()), None
-    try:
-        # Where processes cannot be started, this one does all the work.
-        with _interrupts_ignored(), suppress(OSError, NotImplementedError, BrokenProcessPool):
-            pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
-            futures.update((i, pool.submit(t.call)) for i, t in enumerate(tasks) if t.portable)
-        yield futures
-    except BaseException:
-        if pool is not None:
-            pool.shutdown(wait=False, cancel_futures=True)
-        for child in set(multiprocessing.active_children()) - others:
-            child.terminate()
-        raise
-    if pool is not None:
-        pool.shutdown()
+    others = set(multiprocessing.active_children())
+    with ExitStack() as stack:
+        # Tasks wait in threads. If a process dies, Python 3.11's pool of processes stumbles over
+        # the futures that were cancelled in it, prints a traceback and leaves the rest hanging.
+        threads = stack.enter_context(ThreadPoolExecutor(2 * count))
+        try:
+            # Where processes cannot be started, this one does all the work.
+            with _interrupts_ignored(), suppress(OSError, NotImplementedError, BrokenProcessPool):
+                spawn = multiprocessing.get_context("spawn")
+                pool = stack.enter_context(ProcessPoolExecutor(count, spawn, _start_worker))
+                for _ in range(count):
+                    pool.submit(int)
+                for index, task in enumerate(tasks):
+                    if task.portable:
+                        futures[index] = threads.submit(_run_in, pool, task)
+            yield futures
+        except BaseException:
+            threads.shutdown(wait=False, cancel_futures=True)
+            for child in set(multiprocessing.active_children()) - others:
+                child.terminate()
+            raise
+
+
+def _run_in(pool: ProcessPoolExecutor, task: Task) -> Any:
+    return pool.submit(task.call).result()
 
 
 @contextmanager
