@@ -84,3 +84,26 @@ def test_an_unwritable_folder_is_bad_input(cli):
     result = cli("verify", "--only", "zhang2017.power-order", "--out", "taken/report")
     assert result.code == 2
     assert "cannot write to" in result.err
+
+
+def test_ctrl_c_inside_a_finaliser_still_stops_the_program():
+    code = """
+import signal, time
+from qkdverify.cli import main
+
+class Finalised:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+def run(arguments):
+    Finalised()
+    for _ in range(2000):
+        time.sleep(0.01)
+    return 0
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main.run = run
+main.main()
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
