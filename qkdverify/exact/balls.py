@@ -10,14 +10,14 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpz
 
 from qkdverify.budget import tick
 from qkdverify.exact.roots import IndeterminateError, brackets
-from qkdverify.terms.term import NEGATION, Term
+from qkdverify.terms.term import FUNCTIONS, NEGATION, Term, subterms
 
 Value: TypeAlias = Any
 """An exact `fmpq` or an `arb` ball."""
@@ -29,6 +29,10 @@ COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
     "!=": lambda left, right: left < right or left > right,
     ">=": operator.ge,
     ">": operator.gt,
+}
+_CONTINUOUS = {"add", "mul", "div", "neg", "min", "max", "call", *FUNCTIONS} - {
+    "floor",
+    "factorial",
 }
 _EXACT_BITS = 40_000
 _MOST_SUMMANDS = 1_000_000
@@ -116,15 +120,31 @@ class Point:
         return total
 
     def _root(self, term: Term) -> Value:
-        """A defined root is unique and its equation continuous, so a sign change encloses it."""
+        """A defined root is unique, so it lies where its equation passes through zero."""
+        if not _continuous(term.args[-1], term.name):
+            raise IndeterminateError("the equation of a root is not known to be continuous")
         low, high = (None if end.op == "infinity" else self.value(end) for end in term.args[:2])
         for left, right in brackets(lambda x: arb(self._body(term, x)), low, high):
             inside = all(
                 (low is None or low < x) and (high is None or x < high) for x in (left, right)
             )
             if inside and self._body(term, left) * self._body(term, right) < 0:
-                return left.union(right)
+                bracket = left.union(right)
+                self._body(term, bracket)  # This raises if the sign changes at a pole.
+                return bracket
         raise IndeterminateError("no sign change encloses the root")
+
+
+@lru_cache(maxsize=256)
+def _continuous(term: Term, name: str) -> bool:
+    """Whether a term is continuous in a variable, wherever it is defined."""
+    for node in subterms(term, unfold=True):
+        # With the other arguments fixed, these operators are continuous in the one listed.
+        moving = {"pow": 0, "sum": 2}.get(node.op)
+        fixed = [arg for index, arg in enumerate(node.args) if index != moving]
+        if node.op not in _CONTINUOUS and any(name in arg.free for arg in fixed):
+            return False
+    return True
 
 
 def _bounded(value: Value) -> Value:

@@ -16,15 +16,21 @@ from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.kernel.verdict import Evidence, Verdict
 from qkdverify.proof.script import Proof, StuckError
 from qkdverify.proof.search.points import Assignment, Explorer
+from qkdverify.proof.search.polynomials import OPAQUE
 from qkdverify.proof.search.strategy import new_workspace
+from qkdverify.proof.search.workspace import QUICK
 from qkdverify.terms.term import (
+    FALSE,
+    NEGATION,
     TRUE,
     ZERO,
     MalformedTermError,
     Term,
+    conjuncts,
     forall,
     function,
     substitute,
+    subterms,
     variable,
 )
 from qkdverify.terms.text import shortened
@@ -70,11 +76,33 @@ def _as_written(claim: Claim, statement: Term, trail: list[Term]) -> Evidence | 
         with Proof(space, trail).proving(statement) as inner:
             script(inner)
         space.generals.clear()
+        if (empty := _empty_part(statement)) is not None:
+            return f"its hypotheses can never be met in this part: {shortened(empty)}"
     trail.clear()
     for point in islice(_complete_points(statement, given), 3):
         if evidence := assemble(space, verdict, statement, point):
             return evidence
     return reason + (f"; left to show: {shortened(space.stuck)}" if space.stuck else "")
+
+
+def _empty_part(statement: Term) -> Term | None:
+    """An implication in the conclusion that is seen to hold only because it never applies."""
+    for part in conjuncts(statement.args[-1]):
+        if part.op == "forall" and part.args[-1] is not FALSE:
+            names = dict.fromkeys((*statement.names, *part.names))
+            outer = (h for h in statement.args[:-1] if h.free.isdisjoint(part.names))
+            plain = filter(_is_plain, (*outer, *part.args[:-1]))
+            space = new_workspace([]).open(forall(names, plain, FALSE))
+            unseen = space.assume(QUICK) and (space.evident(FALSE) or space.samples.size == 0)
+            if unseen and space.prove(FALSE, 0):
+                return part
+    return None
+
+
+def _is_plain(hypothesis: Term) -> bool:
+    return hypothesis.op in NEGATION and not any(
+        n.op in OPAQUE for n in subterms(hypothesis, unfold=True)
+    )
 
 
 def _refuted_by_search(claim: Claim, statement: Term) -> Evidence | None:

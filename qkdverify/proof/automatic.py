@@ -73,10 +73,9 @@ def prove(statement: str, *, assume: Sequence[str] | str = (), budget: float = 1
         term = statement_of(given, show)
     except MalformedTermError as error:
         raise LimitError(f"the statement with its assumptions is past a limit: {error}") from error
-    search = _Search(term, budget)
+    claim, search = Claim("statement", "The statement", term), _Search(term, budget)
     with np.errstate(all="ignore"):
         evidence = search.run()
-    claim = Claim("statement", "The statement", term)
     if evidence is not None:
         return ProveResult(judge(claim, evidence))
     tried = (*METHODS, f"{search.points_tried:,} points in search of a counterexample")

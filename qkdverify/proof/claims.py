@@ -11,7 +11,7 @@ from qkdverify.errors import InputError
 from qkdverify.proof.certificates import ID
 from qkdverify.proof.kernel.verdict import Verdict
 from qkdverify.proof.language import Propositions, conjunction, name_of, propositions, value_of
-from qkdverify.terms.latex import latex
+from qkdverify.terms.latex import latex, lookalikes
 from qkdverify.terms.symbolic import Expression
 from qkdverify.terms.term import Term, forall, subterms
 
@@ -45,6 +45,8 @@ class Claim:
             raise InputError(f"the id {self.id!r} may have only letters, digits, '.', '_' and '-'")
         if not all(isinstance(lemma, Claim) for lemma in self.uses):
             raise InputError(f"{self.id}: `uses` must list claims")
+        if self.statement is not None and (pair := lookalikes(self.statement)):
+            raise InputError(f"{self.id}: {pair} would print alike; rename one")
 
     def _repr_latex_(self) -> str | None:
         return f"${latex(self.statement)}$" if self.statement else None

@@ -4,11 +4,30 @@ import re
 import unicodedata
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 
 from flint import fmpz
 
-from qkdverify.terms.layout import ATOM, POWER, PRODUCT, SUM, decimal_parts, level, signed_parts
-from qkdverify.terms.term import FALSE, ONE, SEQUENCE_MARK, ZERO, Definition, Term, variable
+from qkdverify.terms.layout import (
+    ATOM,
+    POWER,
+    PRODUCT,
+    SUM,
+    decimal_parts,
+    definitions,
+    level,
+    signed_parts,
+)
+from qkdverify.terms.term import (
+    FALSE,
+    ONE,
+    SEQUENCE_MARK,
+    ZERO,
+    Definition,
+    Term,
+    subterms,
+    variable,
+)
 
 _GREEK = re.compile(
     "alpha|beta|[gG]amma|[dD]elta|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i|rho"
@@ -101,6 +120,25 @@ def definition_latex(definition: Definition) -> str:
     return f"{_symbol(definition)}{_arguments(parameters)} = {latex(definition.body)}"
 
 
+def lookalikes(statement: Term) -> str:
+    """Two different things in a statement that a reader could take for one, or an empty string."""
+    formulas = definitions(statement)
+    used = {node.op for node in subterms(statement, unfold=True)}
+    shown = [(_OPERATORS[op], f"the function {op}") for op in _OPERATORS if op in used or op == "h"]
+    entropy = [f for f in formulas if f.body.op == "h" and f.body.args[0].op == "variable"]
+    shown += [(_symbol(f), f"the formula {f.name}") for f in formulas if f not in entropy]
+    names = dict.fromkeys(node.name for node in subterms(statement) if node.op == "variable")
+    variables = [(name_latex(name), f"the variable {name}") for name in names]
+    ids = [(formula.name, f"the formula {formula.name}") for formula in formulas]
+    for group in (ids, shown, variables):
+        seen: dict[str, str] = {}
+        for look, what in group:
+            if look in seen:
+                return f"{seen[look]} and {'another one' if what == seen[look] else what}"
+            seen[look] = what
+    return ""
+
+
 def name_latex(name: str) -> str:
     """`mu_2` has a subscript, `E__L` a superscript, and `chibar` a bar. Any name is safe."""
     name = name.removeprefix(SEQUENCE_MARK)
@@ -173,7 +211,7 @@ def _base(term: Term) -> str:
 
 
 def _product(factors: tuple[Term, ...]) -> str:
-    text = ""
+    text, factors = "", _one_root(factors)
     for index, factor in enumerate(factors):
         # A sum reaches to the end of the product that it stands in.
         reaches = index < len(factors) - 1 and _ends_in_sum(factor)
@@ -182,6 +220,16 @@ def _product(factors: tuple[Term, ...]) -> str:
         applied = part.startswith(("(", r"\left(")) and _takes_brackets(factors[index - 1])
         text += part if not index else rf" \cdot {part}" if numeric or applied else rf"\, {part}"
     return text
+
+
+def _one_root(factors: tuple[Term, ...]) -> tuple[Term, ...]:
+    """SymPy keeps √(2x) as √2·√x. The two have the same value and the same domain."""
+    for index, (first, second) in enumerate(pairwise(factors)):
+        if first.op == second.op == "sqrt" and (first.args[0].value or 0) > 0 and second.free:
+            scale, inner = first.args[0], second.args[0]
+            joined = scale * inner.args[0] / inner.args[1] if inner.op == "div" else scale * inner
+            return *factors[:index], Term("sqrt", (joined,)), *factors[index + 2 :]
+    return factors
 
 
 def _takes_brackets(term: Term) -> bool:

@@ -1,11 +1,11 @@
-"""What the text and LaTeX printers share: precedence, signs in a sum, and decimals."""
+"""What the text and LaTeX printers share: precedence, signs, decimals and named formulas."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 
 from flint import fmpz
 
-from qkdverify.terms.term import Term
+from qkdverify.terms.term import Definition, Term, subterms
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 _LEVELS = {"add": SUM, "neg": SUM, "mul": PRODUCT, "div": PRODUCT, "sum": PRODUCT, "pow": POWER}
@@ -47,3 +47,15 @@ def decimal_parts(value: Fraction) -> tuple[str, int] | None:
         return f"{digits[0]}.{digits[1:]}".rstrip("."), power
     whole = padded.rjust(places + 1, "0")
     return f"{whole[:-places]}.{whole[-places:]}".rstrip("0").rstrip("."), 0
+
+
+def definitions(*terms: Term) -> list[Definition]:
+    """The named formulas in the terms, and those in their definitions."""
+    found: dict[Definition, None] = {}
+    pending = list(terms)
+    for term in pending:
+        for node in subterms(term):
+            if isinstance(node.label, Definition) and node.label not in found:
+                found[node.label] = None
+                pending.append(node.label.body)
+    return list(found)

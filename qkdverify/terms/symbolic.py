@@ -136,6 +136,8 @@ def _convert(node: Expression) -> Term:
         for other in others:
             result = apply(node.func.__name__.lower(), result, other)
         return result
+    if node is sympy.S.IdentityFunction:
+        return function("k", variable("k"))
     if isinstance(node, sympy.Lambda) and len(node.variables) == 1:
         return function(_name(node.variables[0]), to_term(node.expr))
     if isinstance(node, AppliedUndef) and len(args) == 1:

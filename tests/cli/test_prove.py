@@ -48,6 +48,8 @@ def test_a_counterexample_is_exact_and_real(cli):
         ("x > 1", ["log(x) > 0", "x > 0"], "proved"),
         ("0 <= x^2 <= x", ["0 <= x <= 1"], "proved"),
         ("min(x, y) <= max(x, y)", [], "proved"),
+        ("(1-x)^n >= 1 - n*x", ["0 <= x <= 1", "n >= 1"], "proved"),
+        ("1 - (1-eta)^n >= eta", ["0 <= eta <= 1", "n >= 1"], "proved"),
         ("x^4 - 3*x^3 + x + 7 > 0", [], "proved"),
         ("x^3 + y^3 + z^3 >= 3*x*y*z", ["x >= 0", "y >= 0", "z >= 0"], "proved"),
     ],

@@ -7,7 +7,7 @@ from enum import StrEnum
 from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.kernel.rules import defined, specialise
 from qkdverify.proof.kernel.scope import Line, Scope, Step
-from qkdverify.terms.term import FALSE, MalformedTermError, Term, forall
+from qkdverify.terms.term import FALSE, MalformedTermError, Term, apply, forall, function, variable
 
 
 class Verdict(StrEnum):
@@ -45,6 +45,8 @@ def obligations(verdict: Verdict, statement: Term, point: tuple[Term, ...]) -> l
     """What the steps must show for a verdict."""
     if any(term.free for term in (statement, *point)):
         raise RejectedError("the statement and its point must have no free variable")
+    if verdict is Verdict.REFUTED:
+        point = tuple(map(_on_naturals, point))
     in_domain, conclusion = specialise(statement, point)
     match verdict:
         case Verdict.PROVED:
@@ -54,6 +56,13 @@ def obligations(verdict: Verdict, statement: Term, point: tuple[Term, ...]) -> l
         case Verdict.ASSUMED:
             return [*in_domain, defined(statement)]
     raise RejectedError(f"{verdict} is not a verdict of the kernel")
+
+
+def _on_naturals(value: Term) -> Term:
+    """A sequence has no value at −1 or 1/2, though its formula may. Adding 0·k! removes those."""
+    if value.op != "lambda":
+        return value
+    return function(value.name, value.args[0] + 0 * apply("factorial", variable(value.name)))
 
 
 def check(evidence: Evidence, lemmas: Iterable[Checked] = ()) -> Checked:

@@ -81,6 +81,11 @@ def conditions(space: Workspace, ratio: Ratio, strict: bool) -> Iterator[Term]:
     def mixed(value: Ratio) -> bool:
         return samples.size == 0 or samples.signs(value) == {-1, 1}
 
+    # The laws of real powers need a base above 0.
+    for atom in (a for a in atoms_in(ratio.top) if space.algebra.atoms[a].op == "pow"):
+        base = spell_atom(space, atom).args[0]
+        if space.evident(positive(base, False)) and not space.evident(positive(base, True)):
+            yield positive(base, True)
     parts = [part for side in (ratio.top, ratio.bottom) for part in factors(side)[1]]
     for relation in space.relations if strict else ():
         if relation.op == "!=" and not any(space.evident(apply(op, *relation.args)) for op in "<>"):

@@ -20,6 +20,7 @@ from qkdverify.terms.term import (
     conjuncts,
     forall,
     negate,
+    subterms,
 )
 
 T = TypeVar("T")
@@ -120,10 +121,20 @@ class Workspace:
             except (RejectedError, MalformedTermError):
                 self.stuck = claim
                 return False
-            if premise in tried or not self._attempt(premise, depth):
+            if premise in tried or not (
+                self._attempt(premise, depth) or self._positive_exponent(claim, premise)
+            ):
                 self.stuck = premise
                 return False
             tried.add(premise)
+
+    def _positive_exponent(self, claim: Term, premise: Term) -> bool:
+        """A base need not be above 0 if its exponent is, but the kernel asks for the base alone."""
+        if premise.op != ">" or premise is claim:
+            return False
+        powers = (n for n in subterms(claim) if n.op == "pow" and n.args[0] is premise.args[0])
+        wanted = (positive(node.args[1], True) for node in powers if node.free <= self.scope.names)
+        return any(self.prove(sign, QUICK) for sign in wanted)
 
     def _attempt(self, claim: Term, depth: int) -> bool:
         failed = self.cached("failed", dict[Term, int])

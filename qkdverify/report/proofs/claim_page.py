@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from qkdverify.proof import Outcome, Verdict
 from qkdverify.proof.numerical import SERIES_TERMS, NumericalEvidence
 from qkdverify.report import markdown
-from qkdverify.report.proofs.outline import Lemma, Piece, Remark, definitions, outline, step_count
+from qkdverify.report.proofs.outline import Lemma, Piece, Remark, outline, step_count
 from qkdverify.terms.latex import definition_latex, latex, name_latex
+from qkdverify.terms.layout import definitions
 from qkdverify.terms.term import Term, conjuncts, variable
 
 

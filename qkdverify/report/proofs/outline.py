@@ -106,18 +106,6 @@ def outline(outcome: Outcome) -> Outline:
     return Outline(tuple(map(shortened, writer.rows)), tuple(meanings))
 
 
-def definitions(*terms: Term) -> list[Definition]:
-    """The named formulas in the terms, and those in their definitions."""
-    found: dict[Definition, None] = {}
-    pending = list(terms)
-    for term in pending:
-        for node in subterms(term):
-            if isinstance(node.label, Definition) and node.label not in found:
-                found[node.label] = None
-                pending.append(node.label.body)
-    return list(found)
-
-
 def step_count(lines: Sequence[Line]) -> int:
     """How many lines the kernel accepted, inner ones included."""
     return sum(1 + step_count(line.lines) for line in lines)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from qkdverify.proof.kernel.verdict import Evidence, Verdict
-from qkdverify.report.proofs.outline import Lemma, Piece, Remark, definitions, outline
+from qkdverify.report.proofs.outline import Lemma, Piece, Remark, outline
+from qkdverify.terms.layout import definitions
 from qkdverify.terms.term import Term, conjuncts
 from qkdverify.terms.text import named_values, text
 
@@ -88,6 +89,8 @@ def explanation(
             lines.append(f"  {text(side.relation.args[0])} = {side.left}")
             lines.append(f"  {text(side.relation.args[1])} = {side.right}")
             lines.append(f"  left minus right = {side.difference}")
+        if constants := [name for name in ("e", "pi", "π") if name in point]:
+            lines.append(f"Note: {constants[0]} is a variable here. Euler's number is exp(1).")
     elif outcome.verdict is Verdict.PROVED:
         lines += ["Proof:", *(f"  {s}" for s in steps(outcome) or ["By signs and linear bounds."])]
     else:
