@@ -1,5 +1,6 @@
 """The parameters that an analysis declares, and how a user's value becomes an exact one."""
 
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,6 +9,8 @@ from qkdverify.errors import InputError, LimitError
 from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
 from qkdverify.tables.counts import show
 from qkdverify.tables.numbers import parse_number, quote
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,14 @@ class Amount(Parameter):
     most: Fraction = Fraction(MAX_COUNT)
     why_least: str = ""
     example: str = ""
+    counts_bits: bool = False
 
     def parse(self, value: object) -> Fraction:
         """The exact value. A float stands for the decimal that it prints as."""
+        if self.counts_bits and isinstance(value, str) and _THOUSANDS.fullmatch(value.strip()):
+            raise InputError(
+                f"{self.option}: in {quote(value)} the point may mark thousands; give whole bits"
+            )
         exact = value if isinstance(value, Fraction) else self._read(str(value))
         if exact < self.least:
             raise LimitError(
@@ -91,6 +99,11 @@ EC_INEFFICIENCY = Amount(
     example="1.22",
 )
 CLAIMED_BITS = Amount(
-    "claimed_bits", "Exit with 1 if this exceeds the certified length.", most=Fraction(MAX_COUNT**2)
+    "claimed_bits",
+    "Exit with 1 if this exceeds the certified length.",
+    most=Fraction(MAX_COUNT**2),
+    counts_bits=True,
 )
-DISCLOSED_BITS = Amount("disclosed_bits", "The bits really disclosed for one key.")
+DISCLOSED_BITS = Amount(
+    "disclosed_bits", "The bits really disclosed for one key.", counts_bits=True
+)

@@ -102,6 +102,11 @@ def check(
         deadline = time.monotonic() + _SHRINKING_SHARE * time_limit
         found += findings(goal, arguments, trials, replay_line, None if region.at else shrinker)
 
+    if trials and not (found or region.at or any(trial.comparisons for trial in trials)):
+        raise InputError(
+            f"nothing was judged: {goal.name} is undefined at each point in these ranges, and the "
+            "code refused them all"
+        )
     notes = remarks(goal, trials) + _order_hint(goal, convention, runner.parameters, found)
     if trials and len(trials) < len(planned):
         notes.append(

@@ -44,7 +44,9 @@ def claim_verdict(result: Audit) -> str | None:
     claim = f"The claim of {count(result.claimed_bits)} bits"
     margin = count(abs(result.key_bits_certified - result.claimed_bits))
     if result.claim_holds:
-        return f"{claim} holds, with {margin} to spare."
+        empty = result.failure_probability >= 1
+        caveat = " But the failure probability is not below 1, so that means nothing." * empty
+        return f"{claim} holds, with {margin} to spare.{caveat}"
     return f"{claim} does not hold: it exceeds the certified length by {margin}."
 
 

@@ -162,3 +162,10 @@ def test_a_new_analysis_needs_no_change_in_the_report(gys, monkeypatch):
     result = audit(table, analysis="toy", risk="0.1", ec_inefficiency=1)
     assert result.failure_probability == Fraction(1, 5)
     assert "| Halving | −217,664.0 |" in audit_markdown(result)
+
+
+def test_a_claim_with_a_thousands_point_is_refused(cli):
+    result = cli("audit", "--example", "--claimed-bits", "32.589")
+    assert result.code == 2
+    assert "thousands" in result.err
+    assert cli("audit", "--example", "--claimed-bits", "32587.5").code == 0

@@ -105,11 +105,14 @@ NOTHING = {"detected": 0, "errors": 0}
     [
         ({"signal": NOTHING, "weak": NOTHING, "vacuum": NOTHING}, "no single-photon"),
         ({"weak": {"detected": 5000}}, "no single-photon"),
-        ({"weak": {"errors": 29_000}}, "may be 50%"),
+        ({"weak": {"errors": 29_000}, "signal": {"errors": 217_000}}, "may be 50%"),
         ({"signal": {"errors": 26_000}}, "error correction and privacy amplification"),
         ({"signal": {"errors": 217_000}}, "error correction and privacy amplification"),
         ({"weak": {"errors": 0}}, "contradict the model"),
         ({"signal": {"detected": 9000, "errors": 0}}, "contradict the model"),
+        ({"signal": {"errors": 0}}, "the signal state has too few errors"),
+        ({"signal": {"errors": 3000}}, "the weak state has too many errors"),
+        ({"vacuum": {"errors": 425}}, "more than half of the vacuum's detections"),
     ],
 )
 def test_no_key_comes_with_its_reason(gys, altered, zhang, changes, reason):

@@ -99,3 +99,12 @@ def test_one_bit_too_many_is_unsafe(root):
     region = run_of(read_counts(root / "qkdverify/examples/gys-100km.csv"), "zx", "key-length")
     assert check("key-length", lambda **_: 2 * 16_403, region=region).verdict == "pass"
     assert check("key-length", lambda **_: 2 * 16_404, region=region).verdict == "unsafe"
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_a_fault_that_shows_only_in_short_keys_is_found(seed):
+    def one_bit_more(**run):
+        return lim_key(**run | {"epsilon_cor": 2 * run["epsilon_cor"]})
+
+    result = check("lim-key-length", one_bit_more, region=Region(points=150, seed=seed))
+    assert result.verdict == "unsafe"

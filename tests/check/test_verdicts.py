@@ -239,3 +239,11 @@ def test_every_target_has_a_safe_side(name):
 def test_bad_options(lab, options):
     with pytest.raises(InputError):
         check(CHERNOFF, lab.chernoff, **options)
+
+
+def test_code_that_refuses_every_point_does_not_pass():
+    def refuse(observed, epsilon):
+        raise ValueError
+
+    with pytest.raises(InputError, match="nothing was judged"):
+        check("closed-form-interval", refuse, region=Region(counts=(0, 10), points=20))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from qkdverify.audit.consistency import misfit
 from qkdverify.audit.leakage import Leakage
 from qkdverify.audit.lim2014.account import COSTS, account, quantities
 from qkdverify.audit.lim2014.events import SHARES, Events, bound_events
@@ -68,7 +69,7 @@ class Lim2014:
         published, certified = pairs["hoeffding"], pairs[self.interval]
         place, (sifted, errors) = (block.name, self.key_basis), totals(key)
         leak = leakage.of(place, sifted, errors)
-        impossible = _impossible((key, test), certified)
+        impossible = _impossible((key, test), certified) or misfit(block)
         phase_error = HALF if impossible else self._by_tail(certified)
         return (
             side_by_side(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from qkdverify.audit.consistency import misfit
 from qkdverify.audit.leakage import Leakage
 from qkdverify.audit.outcome import (
     PHASE_ERROR_AT_HALF,
@@ -58,7 +59,7 @@ class Zhang2017:
             method: [bound_singles(counts, method, self.epsilon) for counts in block.bases]
             for method in {"asymptotic", self.method, self.interval}
         }
-        impossible = _impossible(block, bounds[self.interval])
+        impossible = _impossible(block, bounds[self.interval]) or misfit(block)
         keys = []
         for basis in self.key_bases:
             own = BASES.index(basis)

@@ -79,7 +79,11 @@ def draw_run(
     drawn, channel = draw_source(rng, arguments), Channel.draw(rng)
     size = next(item for item in arguments.values() if item.kind == "count")
     gain = channel.gains(drawn[SIGNAL.name])[size.name.endswith("errors")]
-    pulses = pick(rng, size, special=0.1) / (gain * drawn["signal_probability"]) if gain else 0.0
+    events = pick(rng, size, special=0.1)
+    # Where the key is short, each bit and each finite-size term shows.
+    if len(bases) > 1 and rng.random() < 0.5 and size.low <= 1e4 and size.high >= 1e7:
+        events = log_spaced(rng, 1e4, 1e7)
+    pulses = events / (gain * drawn["signal_probability"]) if gain else 0.0
     tilt = 1.0
     for basis in bases:
         for state in STATES:
