@@ -1,6 +1,5 @@
 """The parameters that an analysis declares, and how a user's value becomes an exact one."""
 
-import re
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,9 +7,7 @@ from qkdverify.audit.result import Setting
 from qkdverify.errors import InputError, LimitError
 from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
 from qkdverify.tables.counts import show
-from qkdverify.tables.numbers import parse_number, quote
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+from qkdverify.tables.numbers import AmbiguousNumber, parse_number, quote
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Amount(Parameter):
 
     def parse(self, value: object) -> Fraction:
         """The exact value. A float stands for the decimal that it prints as."""
-        if self.counts_bits and isinstance(value, str) and _THOUSANDS.fullmatch(value.strip()):
+        if self.counts_bits and isinstance(value, str) and _point_is_ambiguous(value):
             raise InputError(
                 f"{self.option}: in {quote(value)} the point may mark thousands; give whole bits"
             )
@@ -81,6 +78,14 @@ class Choice(Parameter):
 def failure_probability(name: str, help: str, *, example: str) -> Amount:
     """An ε, within the limits that every job shares."""
     return Amount(name, help, Fraction(str(MIN_EPSILON)), Fraction(MAX_EPSILON), example=example)
+
+
+def _point_is_ambiguous(text: str) -> bool:
+    try:
+        parse_number(text)
+    except InputError as error:
+        return isinstance(error, AmbiguousNumber) and error.mark == "."
+    return False
 
 
 def _short(value: Fraction) -> str:

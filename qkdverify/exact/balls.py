@@ -17,7 +17,7 @@ from flint import arb, ctx, fmpq, fmpz
 
 from qkdverify.budget import tick
 from qkdverify.exact.roots import IndeterminateError, brackets
-from qkdverify.terms.term import FUNCTIONS, NEGATION, Term, subterms
+from qkdverify.terms.term import NEGATION, Term, subterms
 
 Value: TypeAlias = Any
 """An exact `fmpq` or an `arb` ball."""
@@ -30,9 +30,9 @@ COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
     ">=": operator.ge,
     ">": operator.gt,
 }
-_CONTINUOUS = {"add", "mul", "div", "neg", "min", "max", "call", *FUNCTIONS} - {
-    "floor",
-    "factorial",
+_CONTINUOUS = {
+    *("add", "mul", "div", "neg", "min", "max", "call"),
+    *("exp", "log", "log2", "sqrt", "h", "abs", "erfc"),
 }
 _EXACT_BITS = 40_000
 _MOST_SUMMANDS = 1_000_000

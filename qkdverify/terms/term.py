@@ -231,7 +231,7 @@ def as_term(value: Operand) -> Term:
 
 def apply(op: str, *args: Operand) -> Term:
     """An operator, function or comparison applied to its arguments."""
-    return Term(op, [arg if isinstance(arg, Term) else number(arg) for arg in args])
+    return Term(op, map(as_term, args))
 
 
 def forall(names: Iterable[str], hypotheses: Iterable[Term], conclusion: Term) -> Term:

@@ -72,9 +72,10 @@ def verify(
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
     if whole:
         # The first half takes about as long as the kernel's replay, which it runs beside.
-        names, measure = [case.function for case in CASES], partial(measure_accuracy, seed=seed)
-        for half, late in ((names[: len(names) // 2], True), (names[len(names) // 2 :], False)):
-            tasks.append(Task("fast code", partial(measure, digits=digits, only=half), late=late))
+        names, half = [case.function for case in CASES], len(CASES) // 2
+        measure = partial(measure_accuracy, digits=digits, seed=seed)
+        tasks.append(Task("fast code", partial(measure, only=names[:half]), late=True))
+        tasks.append(Task("fast code", partial(measure, only=names[half:])))
 
     outcomes: dict[Claim, Outcome] = {}
     numerical = {}

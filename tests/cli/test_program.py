@@ -105,5 +105,5 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 main.run = run
 main.main()
 """
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    done = run(sys.executable, "-c", code)
     assert (done.returncode, done.stderr) == (130, "Interrupted.\n")

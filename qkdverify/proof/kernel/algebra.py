@@ -84,14 +84,16 @@ class Ratio:
     @cached_property
     def key(self) -> tuple[Key, Key]:
         """Equal exactly when the ratios are."""
-        return Key(self.top), _UNIT if self.bottom.is_one() else Key(self.bottom)
+        return Key(self.top), self._bottom_key()
+
+    def _bottom_key(self) -> Key:
+        return _UNIT if self.bottom.is_one() else Key(self.bottom)
 
     @cached_property
     def direction(self) -> tuple[tuple[Key, Key], bool]:
         """A key shared by all multiples of a non-zero ratio, and whether this one is negative."""
         lead = self.top.leading_coefficient()
-        bottom = _UNIT if self.bottom.is_one() else Key(self.bottom)
-        return (Key(self.top / lead), bottom), lead < 0
+        return (Key(self.top / lead), self._bottom_key()), lead < 0
 
     @cached_property
     def constant(self) -> Fraction | None:

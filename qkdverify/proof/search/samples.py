@@ -98,12 +98,14 @@ class Samples:
         if solved != self._solved or not self._met <= {c.key for c in constraints}:
             return None
         new = [constraint for constraint in constraints if constraint.key not in self._met]
+        if not new:
+            return self
         other = copy(self)
         # Atoms that no constraint has named were drawn from anywhere.
         other._values = {atom: self._values[atom] for atom in self._placed}
         other._met, other._seen = set(self._met), {}
         other._impose(new)
-        return other if new else self
+        return other
 
     def _impose(self, constraints: Sequence[Ratio]) -> None:
         needs = [self._free_atoms(atoms_of(constraint)) for constraint in constraints]
