@@ -98,11 +98,16 @@ def read_table(
     reading: TableReading,
     *,
     allow_nonzero_vacuum: bool = False,
+    allow_missing: bool = False,
     progress: Progress = silent,
 ) -> CountTable:
     """Read a count table as the options of `table_options` say."""
     return read_counts(
-        path, allow_nonzero_vacuum=allow_nonzero_vacuum, progress=progress, **reading
+        path,
+        allow_nonzero_vacuum=allow_nonzero_vacuum,
+        allow_missing=allow_missing,
+        progress=progress,
+        **reading,
     )
 
 

@@ -9,7 +9,7 @@ from numbers import Integral
 
 from qkdverify.errors import InputError, LimitError
 from qkdverify.limits import MAX_COUNT
-from qkdverify.tables.numbers import parse_number
+from qkdverify.tables.numbers import parse_number, quote
 
 BASES = ("Z", "X")
 STATES = ("signal", "weak", "vacuum")
@@ -20,6 +20,8 @@ MIN_POSITIVE = Fraction(1, 10**30)
 
 Value = Fraction | int | float | Decimal | str
 Range = tuple[Fraction, Fraction]
+Entry = tuple[str, str, str]
+"""A basis, a state and a quantity, such as `("X", "weak", "errors")`."""
 
 
 class ImpossibleCounts(InputError):
@@ -52,6 +54,7 @@ class StateCounts:
     errors: Fraction
     detected_between: Range | None
     errors_between: Range | None
+    sent_between: Range | None
 
     def __init__(
         self,
@@ -62,6 +65,7 @@ class StateCounts:
         *,
         detected_between: tuple[Value, Value] | None = None,
         errors_between: tuple[Value, Value] | None = None,
+        sent_between: tuple[Value, Value] | None = None,
     ) -> None:
         assign = object.__setattr__
         assign(self, "intensity", exact_amount(intensity, "intensity"))
@@ -70,7 +74,8 @@ class StateCounts:
         assign(self, "errors", exact_amount(errors, "errors"))
         assign(self, "detected_between", _around(self.detected, detected_between, "detected"))
         assign(self, "errors_between", _around(self.errors, errors_between, "errors"))
-        if not self.sent:
+        assign(self, "sent_between", _around(self.sent, sent_between, "sent"))
+        if not self.sent_range[0]:
             raise ImpossibleCounts("sent is 0, but every state must be sent", quantity="sent")
         fewest_errors, most_detected = self.errors_range[0], self.detected_range[1]
         if fewest_errors > most_detected:
@@ -78,6 +83,11 @@ class StateCounts:
                 f"errors ({show(fewest_errors)}) exceed detections ({show(most_detected)})",
                 quantity="errors",
             )
+
+    @property
+    def sent_range(self) -> Range:
+        """The fewest and the most pulses that the table allows."""
+        return self.sent_between or (self.sent, self.sent)
 
     @property
     def detected_range(self) -> Range:
@@ -117,11 +127,20 @@ class BasisCounts:
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Counts that are post-processed together into one key."""
+    """Counts that are post-processed together into one key.
+
+    `ec_inefficiency` is the table's own f for this block. `missing` names the detections and
+    errors that were left empty, whose ranges span every value that they could have.
+    """
 
     name: str
     z: BasisCounts
     x: BasisCounts
+    ec_inefficiency: Fraction | None = field(default=None, kw_only=True)
+    missing: frozenset[Entry] = field(default=frozenset(), kw_only=True)
+    places: Mapping[Entry, str] | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         for state, in_z, in_x in zip(STATES, self.z.states, self.x.states, strict=True):
@@ -139,6 +158,11 @@ class Block:
         """The bases in the order of `BASES`."""
         return self.z, self.x
 
+    def place(self, basis: str, state: str, quantity: str) -> str:
+        """The cell of a `missing` count, such as `run.csv, row 3, column 'errors'`."""
+        where = (self.places or {}).get((basis, state, quantity))
+        return where or f"block {quote(self.name)}, {basis}.{state}.{quantity}"
+
     def require_true_vacuum(self) -> None:
         """Raise unless the weakest intensity is 0, as the analysis of Zhang et al. needs."""
         if self.z.vacuum.intensity:
@@ -154,7 +178,7 @@ class Block:
         """Raise if a state has more detections than pulses."""
         for basis, counts in zip(BASES, self.bases, strict=True):
             for state, one in zip(STATES, counts.states, strict=True):
-                if one.detected_range[0] > one.sent:
+                if one.detected_range[0] > one.sent_range[1]:
                     raise ImpossibleCounts(
                         f"detections ({show(one.detected)}) exceed the pulses sent "
                         f"({show(one.sent)})",
@@ -172,12 +196,17 @@ class CountTable:
     `sent_is_relative`, `sent` holds probabilities, of which only the ratios in a basis mean
     anything. `parameters` holds those of `epsilon`, `epsilon_sec`, `epsilon_cor` and
     `ec_inefficiency` that a JSON run states.
+
+    `blocks` are the counts as typed. If some look rounded, `rounded` says which, and `if_rounded`
+    has the same blocks with ranges that cover everything that the typed numbers could stand for.
     """
 
     blocks: tuple[Block, ...]
     notes: tuple[str, ...] = ()
     sent_is_relative: bool = field(default=False, kw_only=True)
     parameters: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True, hash=False)
+    if_rounded: tuple[Block, ...] = field(default=(), kw_only=True)
+    rounded: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "blocks", tuple(self.blocks))

@@ -36,6 +36,7 @@ def read_counts(
     path: FilePath,
     *,
     allow_nonzero_vacuum: bool = False,
+    allow_missing: bool = False,
     mapping: FilePath | None = None,
     columns: Mapping[str, str] | None = None,
     intensities: PerState | None = None,
@@ -49,6 +50,7 @@ def read_counts(
     """Read a count table from CSV, TSV, xlsx or JSON, or raise an `InputError` that names the cell.
 
     `allow_nonzero_vacuum` admits a weakest intensity above 0, which Lim's analysis can use.
+    `allow_missing` admits empty detections and errors, and lists them in each block's `missing`.
     `columns` pairs a quantity with a column's name, as in `{"Z.signal.detected": "n_key_mumax"}`.
     `intensities` and `probabilities` are those of signal, weak and vacuum, for a table without
     them. `mapping` is a JSON file of these three. `qber_unit`, "percent" or "fraction", is the unit
@@ -69,6 +71,7 @@ def read_counts(
     layout = Layout(grid, stated)
     reader = StateReader(grid, layout, qber_unit)
     grouped = _group(grid, layout)
+    reader.allow_missing = allow_missing
     blocks: list[Block] = []
     for name, rows in grouped.items():
         if len(blocks) % _BLOCKS_BETWEEN_REPORTS == _BLOCKS_BETWEEN_REPORTS - 1:
@@ -174,7 +177,8 @@ def _block(
                     quantity="sent",
                 )
             bases.append(BasisCounts(*states))
-        block = Block(name, *bases)
+        places, reader.missing = reader.missing, {}
+        block = Block(name, *bases, missing=frozenset(places), places=places or None)
         if not allow_nonzero_vacuum:
             block.require_true_vacuum()
         if not relative:

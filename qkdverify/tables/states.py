@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from qkdverify.errors import InputError, LimitError
+from qkdverify.limits import MAX_COUNT
 from qkdverify.tables.cells import Row
 from qkdverify.tables.counts import ImpossibleCounts, Range, StateCounts, exact_amount, show
 from qkdverify.tables.grid import Grid
@@ -33,6 +34,8 @@ class StateReader:
         self._grid, self._layout, self._qber_unit = grid, layout, qber_unit
         self._notes: dict[str, str] = {}
         self._widest: dict[str, Fraction] = {}
+        self.allow_missing = False
+        self.missing: dict[tuple[str, str, str], str] = {}
 
     @property
     def notes(self) -> list[str]:
@@ -45,14 +48,30 @@ class StateReader:
         intensity = self._value(row, slot, "intensity")
         relative = self._layout.sent_is_relative
         sent = self._value(row, slot, "probability" if relative else "sent")
-        detected = self._count(row, slot, "detected", None if relative else (sent, sent))
-        errors = self._count(row, slot, "errors", detected)
-        if not slot["errors"]:
+        empty = {
+            name: sources[0].place(row)
+            for name, rate in _RATE_OF.items()
+            if self.allow_missing
+            and (sources := slot[name] + slot[rate])
+            and all(one.column is not None and not row.cells[one.column] for one in sources)
+        }
+        self.missing |= {(basis, state, name): place for name, place in empty.items()}
+        if "detected" in empty:
+            detected = Fraction(0), Fraction(MAX_COUNT if relative else sent // 1)
+        else:
+            detected = self._count(row, slot, "detected", None if relative else (sent, sent))
+        if "errors" in empty:
+            errors = Fraction(0), detected[1]
+        else:
+            errors = self._count(row, slot, "errors", detected)
+        if "errors" in empty:
+            pass
+        elif not slot["errors"]:
             self._check_qber_unit(row, slot["qber"][0], state, intensity)
         elif errors[0].denominator != 1 and state != "vacuum":
             self._refuse_rate_as_errors(row, slot["errors"][0], errors[0], detected)
         whole = detected[0].denominator == errors[0].denominator == 1
-        if (whole and slot["detected"] and slot["errors"]) or errors[0] > detected[1]:
+        if (whole and not empty and slot["detected"] and slot["errors"]) or errors[0] > detected[1]:
             return StateCounts(
                 intensity, sent, detected[1], errors[0]
             )  # Raises in the latter case.
