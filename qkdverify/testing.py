@@ -10,7 +10,7 @@ from qkdverify.check.judge import TOLERANCE
 from qkdverify.check.targets import TargetLike
 from qkdverify.report.check import summary
 from qkdverify.report.check_formats import baseline_json
-from qkdverify.report.files import write_file
+from qkdverify.report.files import Outputs, kinds
 
 __all__ = ["assert_implements"]
 
@@ -41,6 +41,8 @@ def assert_implements(
             f"there is no baseline {baseline}; run once with {_SAVE}=1 to write it"
         )
     stored = Baseline.read(baseline) if baseline and not saving else None
+    outputs = Outputs()
+    outputs.reserve(Path(baseline) if baseline and saving else None, kinds.BASELINE)
     result = check(
         target,
         function,
@@ -54,5 +56,5 @@ def assert_implements(
     if regressions or not result.holds(strict=strict):
         raise AssertionError(summary(result, regressions))
     if baseline and saving:
-        write_file(Path(baseline), baseline_json(Baseline.of(result)))
+        outputs.write({Path(baseline): baseline_json(Baseline.of(result))})
     return result

@@ -18,6 +18,7 @@ from typing import IO, Any, Protocol
 
 from qkdverify.check import worker
 from qkdverify.errors import InputError
+from qkdverify.processes import guard
 
 Call = tuple[Sequence[float], Mapping[str, float]]
 """Positional and keyword arguments."""
@@ -88,6 +89,7 @@ class ChildProcess:
         self._slowest: float | None = None
         self._has_hung = False
         self._process: subprocess.Popen[bytes] | None = None
+        self._guard = contextlib.ExitStack()
         self._replies: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
 
     def answers(self, calls: Sequence[Call]) -> Generator[Answer, None, None]:
@@ -115,6 +117,7 @@ class ChildProcess:
     def close(self) -> None:
         process, self._process = self._process, None
         if process is None:
+            self._guard.close()
             return
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
@@ -122,6 +125,7 @@ class ChildProcess:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.kill()
+        self._guard.close()
         process.wait()
         with contextlib.suppress(OSError):
             assert process.stdin is not None
@@ -137,15 +141,16 @@ class ChildProcess:
 
     def _start(self) -> subprocess.Popen[bytes]:
         load_seconds = _LOAD_ALLOWANCE * max(self._call_seconds, 1.0)
-        limits = [str(load_seconds), str(self._call_seconds)]
+        watch = self._guard.enter_context(guard())
         self._process = process = subprocess.Popen(
-            [sys.executable, "-B", "-P", worker.__file__, self._location, *limits],
+            [sys.executable, "-B", "-P", worker.__file__, self._location],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "utf-8"},
             start_new_session=True,
         )
+        watch(process.pid if sys.platform == "win32" else -process.pid)
         self._replies = queue.SimpleQueue()
         threading.Thread(target=_read, args=(process.stdout, self._replies), daemon=True).start()
         greeting = self._receive(process, load_seconds)

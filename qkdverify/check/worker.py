@@ -8,7 +8,6 @@ the null device in their place.
 import contextlib
 import dataclasses
 import dis
-import faulthandler
 import importlib
 import importlib.machinery
 import importlib.util
@@ -175,7 +174,7 @@ def import_file(path: Path) -> ModuleType:
     return module
 
 
-def _serve(location: str, load_seconds: float, call_seconds: float) -> None:
+def _serve(location: str) -> None:
     requests = os.fdopen(os.dup(0), encoding="utf-8")
     replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
     null = os.open(os.devnull, os.O_RDWR)
@@ -187,9 +186,6 @@ def _serve(location: str, load_seconds: float, call_seconds: float) -> None:
         replies.write(f"\n{TAG}{json.dumps(message)}\n")
         replies.flush()
 
-    # The parent keeps the time. Should it be killed, this timer, which needs no interpreter
-    # lock, still ends a call that hangs.
-    faulthandler.dump_traceback_later(2 * load_seconds + 1, exit=True, file=null)
     try:
         function = load(location)
         if not callable(function):
@@ -201,12 +197,9 @@ def _serve(location: str, load_seconds: float, call_seconds: float) -> None:
     except SystemExit as error:
         return reply({"problem": f"raised {describe(error)}"})
     reply({"parameters": parameters(function)})
-    faulthandler.cancel_dump_traceback_later()
     for request in requests:
         for positional, keywords in json.loads(request):
-            faulthandler.dump_traceback_later(2 * call_seconds + 1, exit=True, file=null)
             reply(answer(function, positional, keywords))
-        faulthandler.cancel_dump_traceback_later()
 
 
 if __name__ == "__main__":
@@ -215,7 +208,7 @@ if __name__ == "__main__":
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # Crashes are expected here.
     with contextlib.suppress(BrokenPipeError):
-        _serve(sys.argv[1], float(sys.argv[2]), float(sys.argv[3]))
+        _serve(sys.argv[1])
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)  # Also ends whatever the user's code started.
     os._exit(0)

@@ -105,13 +105,15 @@ def command(
     qkdverify audit --example
     qkdverify audit run.csv --epsilon 1e-10 --ec-inefficiency 1.22 --out report
     """
-    from qkdverify.report.audit import audit_files
+    from qkdverify.report.audit import AUDIT_FILES, audit_files
     from qkdverify.report.audit_data import audit_json
     from qkdverify.report.audit_summary import audit_summary
-    from qkdverify.report.files import write_files
+    from qkdverify.report.files import Outputs, below
 
     if (run is None) == (example is None):
         raise InputError("name one table of counts: a file, or --example")
+    outputs = Outputs(run, disclosed_file, reading["mapping"])
+    outputs.reserve_report(out, AUDIT_FILES)
     disclosed = [*map(_disclosed, disclosed_texts)]
     if disclosed_file is not None:
         disclosed += read_disclosed(disclosed_file)
@@ -132,7 +134,7 @@ def command(
             progress=progress,
             **parameters,
         )
-    written = write_files(out, audit_files(result)) if out is not None else []
+    written = outputs.write(below(out, audit_files(result))) if out is not None else []
     if as_json:
         print_json(audit_json(result))
     else:

@@ -58,7 +58,8 @@ def command(target: str, function: str | None, table: str | None, **options: Any
     from qkdverify.check import Baseline, Convention, check, check_table
     from qkdverify.report import check_formats as formats
     from qkdverify.report.check import summary
-    from qkdverify.report.files import write_file, write_files
+    from qkdverify.report.check_markdown import PLOT, REPORT, report_files
+    from qkdverify.report.files import Outputs, below, kinds
 
     def given(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if options[name] is not None}
@@ -75,6 +76,11 @@ def command(target: str, function: str | None, table: str | None, **options: Any
         "region": region_from(*where),
         "convention": Convention(**given("arguments", "epsilon_as", "returns", "sentinel")),
     }
+    out, junit, new_baseline = options["out"], options["junit"], options["save_baseline"]
+    outputs = Outputs(table, options["baseline"])
+    outputs.reserve_report(out, (REPORT, PLOT))
+    outputs.reserve(junit, kinds.JUNIT)
+    outputs.reserve(new_baseline, kinds.BASELINE)
     stored = Baseline.read(options["baseline"]) if options["baseline"] else None
     with progress_display(quiet_start=True) as progress:
         if function is not None:
@@ -83,17 +89,13 @@ def command(target: str, function: str | None, table: str | None, **options: Any
             result = check_table(target, str(table), progress=progress, **shared, **reading)
     regressions = stored.regressions(result) if stored else None
 
-    strict, written = options["strict"], []
-    if options["out"]:
-        from qkdverify.report.check_markdown import report_files
-
-        written += write_files(options["out"], report_files(result, regressions or ()))[:1]
-    if options["junit"]:
-        xml = formats.junit_xml(result, strict=strict, regressions=regressions)
-        written.append(write_file(options["junit"], xml))
-    if options["save_baseline"]:
-        record = formats.baseline_json(Baseline.of(result))
-        written.append(write_file(options["save_baseline"], record))
+    strict = options["strict"]
+    files = below(out, report_files(result, regressions or ())) if out else {}
+    if junit:
+        files[junit] = formats.junit_xml(result, strict=strict, regressions=regressions)
+    if new_baseline:
+        files[new_baseline] = formats.baseline_json(Baseline.of(result))
+    written = [path for path in outputs.write(files) if not out or path != out / PLOT]
     if options["as_json"]:
         print_json(formats.result_json(result, regressions))
     else:

@@ -7,9 +7,10 @@ an `Exit`.
 import json
 import sys
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from enum import IntEnum
+from pathlib import Path
 
 import click
 
@@ -17,6 +18,7 @@ from qkdverify.progress import Progress
 
 JSON_SCHEMA = 1
 _SECONDS_BETWEEN_LINES = 2.0
+_FILES_NAMED = 12
 
 
 class Exit(IntEnum):
@@ -41,6 +43,29 @@ def print_json(payload: Mapping[str, object]) -> None:
     click.echo(json.dumps({"schema": JSON_SCHEMA, **payload}, indent=2, allow_nan=False))
 
 
+def print_csv(text: str) -> None:
+    """Print a table as UTF-8 whatever the console's code page, so that it reads back."""
+    click.echo(text.encode() if hasattr(sys.stdout, "buffer") else text, nl=False)
+
+
+def note(line: str) -> None:
+    """Say something on standard error. A log on a full disk must not cost the verdict."""
+    with suppress(OSError):
+        click.echo(line, err=True)
+
+
+def note_files(heading: str, paths: Sequence[Path]) -> None:
+    """Name the first of some files, if there are any."""
+    if paths:
+        more = f" and {len(paths) - _FILES_NAMED} more" * (len(paths) > _FILES_NAMED)
+        note(f"{heading}: {', '.join(map(str, paths[:_FILES_NAMED]))}{more}")
+
+
+def note_removed(paths: Sequence[Path]) -> None:
+    """Name the files that `Outputs.write` removed."""
+    note_files("Removed, since this run does not bear them out", paths)
+
+
 @contextmanager
 def progress_display(*, quiet_start: bool = False) -> Iterator[Progress]:
     """Show progress on standard error: a bar on a terminal, an occasional line in a log.
@@ -63,7 +88,7 @@ def progress_display(*, quiet_start: bool = False) -> Iterator[Progress]:
     def log(done: int, total: int, label: str) -> None:
         nonlocal due
         if time.monotonic() >= due:
-            click.echo(f"[{done}/{total}] {label}", err=True)
+            note(f"[{done}/{total}] {label}")
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
 
     yield log

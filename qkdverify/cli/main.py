@@ -1,18 +1,20 @@
 """The `qkdverify` program: finds the command and turns every failure into an exit code."""
 
+import _thread
 import importlib
 import io
 import os
 import signal
 import sys
-import threading
+import time
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
 from qkdverify import __version__
-from qkdverify.cli.common import Exit, print_json
+from qkdverify.cli.common import Exit, note, print_json
 from qkdverify.errors import InputError
 
 COMMANDS = (
@@ -26,6 +28,7 @@ COMMANDS = (
     "simulate",
     "reproduce",
 )
+_SECONDS_BETWEEN_INTERRUPTS = 0.1
 
 
 class _Commands(click.Group):
@@ -53,6 +56,8 @@ def program() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     try:
+        if sys.stdout is None:
+            raise InputError("standard output is closed")
         # Click's own `main` would exit with 1, "does not hold", on a closed pipe.
         with program.make_context("qkdverify", list(arguments)) as context:
             code = program.invoke(context)
@@ -61,48 +66,102 @@ def run(arguments: Sequence[str]) -> int:
     except click.exceptions.Exit as stop:
         return stop.exit_code
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
         message = error.format_message()
     except BrokenPipeError:
         raise
     except (InputError, OSError) as error:
-        message = str(error)
-        if isinstance(error, OSError) and error.filename:
-            message = f"{error.filename}: {error.strerror}"
-        click.echo(f"Error: {message}", err=True)
+        message = _describe(error)
+        note(f"Error: {message}")
     if "--json" in arguments:
-        print_json({"error": message})
+        with suppress(OSError):
+            print_json({"error": message})
     return Exit.BAD_INPUT
 
 
-def _interrupt_again(unraisable: "sys.UnraisableHookArgs") -> None:
-    """Python prints and drops a Ctrl-C that lands in a finaliser, so this one is sent again."""
-    if isinstance(unraisable.exc_value, KeyboardInterrupt):
-        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
-    else:
-        sys.__unraisablehook__(unraisable)
+def _describe(error: Exception) -> str:
+    if not isinstance(error, OSError):
+        return str(error)
+    if error.filename:
+        return f"{error.filename}: {error.strerror}"
+    frames = traceback.walk_tb(error.__traceback__)
+    if any(frame.f_code is click.echo.__code__ for frame, _ in frames):
+        return f"cannot write to standard output: {error.strerror}"
+    return str(error)
+
+
+class _Interrupts:
+    """Raises Ctrl-C again and again until the program has ended.
+
+    Python drops one that lands in a finaliser, and so does any bare `except:` in a library or in
+    a user's file.
+    """
+
+    def __init__(self) -> None:
+        self.seen = self.ended = False
+        sys.unraisablehook = self._unraisable
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._handle)
+
+    def _handle(self, *_: object) -> None:
+        self._insist()
+        error = sys.exception()
+        while error and not isinstance(error, KeyboardInterrupt):
+            error = error.__context__
+        if not (error or self.ended):  # Tidying up after the first one is left in peace.
+            raise KeyboardInterrupt
+
+    def _unraisable(self, unraisable: "sys.UnraisableHookArgs") -> None:
+        if isinstance(unraisable.exc_value, KeyboardInterrupt):
+            self._insist()
+        else:
+            sys.__unraisablehook__(unraisable)
+
+    def _insist(self) -> None:
+        if not self.seen:
+            self.seen = True
+            # `threading` takes locks that the interrupted code may hold.
+            _thread.start_new_thread(self._repeat, ())
+
+    def _repeat(self) -> None:
+        time.sleep(_SECONDS_BETWEEN_INTERRUPTS)
+        while not self.ended:
+            _thread.interrupt_main()
+            time.sleep(_SECONDS_BETWEEN_INTERRUPTS)
 
 
 def main() -> None:
     """Entry point of the console script."""
-    sys.unraisablehook = _interrupt_again
-    for stream in (sys.stdout, sys.stderr):
+    interrupts = _Interrupts()
+    sys.stderr = sys.stderr or io.StringIO()
+    streams = [
+        stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)
+    ]
+    for stream in streams:
         # A legacy code page must not turn ε into a crash.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+        stream.reconfigure(errors="backslashreplace")
     try:
-        code = run(sys.argv[1:])
+        try:
+            code = run(sys.argv[1:])
+        finally:
+            interrupts.ended = True
     except (KeyboardInterrupt, click.Abort):
-        click.echo("Interrupted.", err=True)
-        code = Exit.INTERRUPTED
+        interrupts.seen = True
     except BrokenPipeError:
-        # Python flushes both streams at exit, which would raise again.
-        for stream in (sys.stdout, sys.stderr):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         code = Exit.CLOSED_PIPE
     except Exception:
         # Python's own exit code, 1, would read as "does not hold".
-        traceback.print_exc()
-        click.echo("This is a fault in qkdverify, not a verdict.", err=True)
         code = Exit.INTERNAL_ERROR
+        if not interrupts.seen:  # An import can turn Ctrl-C into another error.
+            note(f"{traceback.format_exc()}This is a fault in qkdverify, not a verdict.")
+    if interrupts.seen:
+        note("Interrupted.")
+        code = Exit.INTERRUPTED
+    for stream in streams:
+        try:
+            stream.flush()
+        except OSError:
+            # Python flushes again at exit, and would fail with a code of its own.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(int(code))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from qkdverify.cli.common import Exit, json_option, print_json
+from qkdverify.cli.common import Exit, json_option, note_removed, print_json
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -50,25 +50,32 @@ def command(
     """
     from qkdverify.proof import Verdict, prove
     from qkdverify.proof.numerical import numerical_evidence
-    from qkdverify.report.files import write_file
+    from qkdverify.report.files import Outputs, kinds
     from qkdverify.report.proofs import exports, terminal
     from qkdverify.report.proofs.claim_page import claim_page
 
     statement, *conditions = (w[1:] if w.startswith(" -") else w for w in (statement, *assume))
+    page = out / "proof.md" if out else None
+    outputs = Outputs()
+    outputs.reserve(certificate, kinds.CERTIFICATE)
+    outputs.reserve(smt, kinds.SMT)
+    outputs.reserve(page, kinds.PAGE)
     result = prove(statement, assume=conditions, budget=budget)
-    outcome, written = result.outcome, []
+    outcome, files = result.outcome, {}
     wanted = outcome.checked and (out or result.counterexample is not None)
     numerical = (
         numerical_evidence(outcome.checked.evidence, 0) if outcome.checked and wanted else None
     )
     if certificate and exports.exportable(outcome):
-        written.append(write_file(certificate, exports.certificate_text(outcome)))
+        files[certificate] = exports.certificate_text(outcome)
     if smt and exports.exportable(outcome):
-        written.append(write_file(smt, exports.smt_text(outcome)))
-    if out:
+        files[smt] = exports.smt_text(outcome)
+    if page:
         options = [word for condition in conditions for word in ("--assume", condition)]
         line = shlex.join(["qkdverify", "prove", statement, *options])
-        written.append(write_file(out / "proof.md", claim_page(outcome, numerical, line)))
+        files[page] = claim_page(outcome, numerical, line)
+    written = outputs.write(files)
+    note_removed(outputs.removed)
     if as_json:
         found = {} if result.counterexample is None else {"counterexample": result.counterexample}
         print_json(

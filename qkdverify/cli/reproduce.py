@@ -23,12 +23,14 @@ def command(out: Path, as_json: bool) -> Exit:
     finding and no failure, so the exit code stays 0.
     """
     from qkdverify.report import reproduce as report
-    from qkdverify.report.files import write_files
+    from qkdverify.report.files import Outputs, below
     from qkdverify.simulate import reproduce
 
+    folder, outputs = out / "reproduce", Outputs()
+    outputs.reserve_report(folder, report.NAMES)
     with progress_display() as progress:
         result = reproduce(progress=progress)
-        written = write_files(out / "reproduce", report.files(result))
+        written = outputs.write(below(folder, report.files(result)))
     if as_json:
         print_json(report.as_json(result) | {"files": [str(path) for path in written]})
     else:

@@ -90,6 +90,7 @@ def command(
         given["z_probability"] = None
     chosen = [*distances, *(distance_range(*span) if span else ())]
     paths = report.Paths(csv=csv_path, plot=plot_path, counts=counts_path)
+    outputs = paths.reserve()
     with progress_display(quiet_start=True) as progress:
         result = simulate(
             chosen if chosen or max_distance else None,
@@ -99,7 +100,7 @@ def command(
             find_maximum=max_distance,
             progress=progress,
         )
-    written = report.write(result, paths)
+    written = report.write(result, paths, outputs)
     if as_json:
         print_json(report.as_json(result) | {"files": [str(path) for path in written]})
     else:

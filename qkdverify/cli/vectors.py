@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from qkdverify.cli.common import Exit, json_option, print_json, progress_display
+from qkdverify.cli.common import Exit, json_option, print_csv, print_json, progress_display
 from qkdverify.errors import InputError
 
 if TYPE_CHECKING:
@@ -76,18 +76,20 @@ def command(target: str, out: Path | None, as_json: bool, **where: Any) -> Exit:
     """
     from qkdverify.check import vectors
     from qkdverify.report.check_formats import vectors_csv
-    from qkdverify.report.files import write_file
+    from qkdverify.report.files import Outputs, kinds
 
+    outputs = Outputs()
+    outputs.reserve(out, kinds.VECTORS)
     with progress_display(quiet_start=True) as progress:
         table = vectors(target, region=region_from(**where), progress=progress)
     if out:
-        write_file(out, vectors_csv(table))
+        outputs.write({out: vectors_csv(table)})
     if as_json:
         print_json({"inputs": table.inputs, "outputs": table.outputs, "points": table.points})
     elif out:
         click.echo(f"Wrote {len(table.points):,} rows to {out}.")
     else:
-        click.echo(vectors_csv(table), nl=False)
+        print_csv(vectors_csv(table))
     return Exit.HOLDS
 
 

@@ -5,7 +5,14 @@ from pathlib import Path
 
 import click
 
-from qkdverify.cli.common import Exit, json_option, print_json, progress_display
+from qkdverify.cli.common import (
+    Exit,
+    json_option,
+    note_files,
+    note_removed,
+    print_json,
+    progress_display,
+)
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -43,27 +50,32 @@ def command(
     run: give only files that you trust. Exits 0 if each claim gets the verdict it expects.
     """
     from qkdverify.proof import Verdict
-    from qkdverify.report.files import write_files
-    from qkdverify.report.proofs import exports, overview, terminal
+    from qkdverify.report.proofs import overview, terminal
+    from qkdverify.report.proofs.folder import ReportFolder
     from qkdverify.verify import verify
 
     if out is None and (not only or certificates or smt):
         out = Path("reports", files[0].stem if files else "selected" if only else "")
+    wanted = ["certificates"] * certificates + ["smt"] * smt
+    folder = ReportFolder(out, wanted, partial=bool(only)) if out else None
     with progress_display(quiet_start=bool(files or only)) as progress:
         result = verify(
-            files, only=only, digits=digits, seed=seed, budget=budget, jobs=jobs, progress=progress
+            files,
+            only=only,
+            digits=digits,
+            seed=seed,
+            budget=budget,
+            jobs=jobs,
+            progress=progress,
+            planned=folder.reserve if folder else None,
         )
         written = []
-        if out is not None:
+        if folder:
             progress(0, 1, "writing the report")
-            pages = overview.files(result)
-            for outcome in filter(exports.exportable, result.claims):
-                name = outcome.claim.id
-                if certificates:
-                    pages[f"certificates/{name}.json"] = exports.certificate_text(outcome)
-                if smt:
-                    pages[f"smt/{name}.smt2"] = exports.smt_text(outcome)
-            written = write_files(out, pages)
+            written = folder.write(result)
+    if folder:
+        note_removed(folder.outputs.removed)
+        note_files("Warning: not checked by this run, and perhaps stale", folder.unchecked)
     if as_json:
         print_json(overview.as_json(result) | {"files": [str(path) for path in written]})
     else:

@@ -7,9 +7,18 @@ from typing import Any
 
 from qkdverify.report import markdown
 from qkdverify.report.accuracy_figure import error_plots
-from qkdverify.verify.accuracy import Accuracy
+from qkdverify.verify.accuracy import CASES, Accuracy
 
 _PANELS = 12
+
+
+def accuracy_names() -> list[str]:
+    """The paths of `accuracy_files` for all of the fast code."""
+    return ["accuracy.md", *map(_figure_name, range(0, len(CASES), _PANELS))]
+
+
+def _figure_name(first_case: int) -> str:
+    return f"figures/accuracy-{first_case // _PANELS + 1}.png"
 
 
 def accuracy_files(results: Sequence[Accuracy]) -> dict[str, str | bytes]:
@@ -18,7 +27,7 @@ def accuracy_files(results: Sequence[Accuracy]) -> dict[str, str | bytes]:
     images = []
     for start in range(0, len(results), _PANELS):
         group = results[start : start + _PANELS]
-        path = f"figures/accuracy-{start // _PANELS + 1}.png"
+        path = _figure_name(start)
         figures[path] = error_plots(group)
         names = markdown.text(f"{group[0].name} to {group[-1].name}")
         images.append(f"![Error plots, {names}]({path})")

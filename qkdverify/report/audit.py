@@ -25,6 +25,8 @@ from qkdverify.tables.counts import Range
 _BLOCKS_IN_FULL = 3
 _KEYS_LISTED = 40
 _KEYS_FILE = "audit-keys.csv"
+AUDIT_FILES = ("audit.md", "audit.json", _KEYS_FILE)
+"""All that `audit_files` may give. One that it leaves out is removed from the folder."""
 _RELATIVE = (
     "The table has no pulse counts, so any yield below is multiplied by the unknown number of "
     "pulses. The key length does not depend on that number."

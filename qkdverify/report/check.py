@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Sequence
 
 from qkdverify.check import CheckResult, Verdict
+from qkdverify.check.judge import FEW_DIGITS
 from qkdverify.check.result import Example, Finding
 from qkdverify.check.target import Impact, Target, number_text
 
@@ -69,8 +70,13 @@ def finding_text(result: CheckResult, finding: Finding) -> str:
 
 def finding_title(finding: Finding) -> str:
     """What went wrong, and how often."""
-    title = finding.title if finding.verdict != Verdict.BROKEN else f"it {finding.title}"
+    title = finding.title if finding.verdict != Verdict.BROKEN else _clause(finding.title)
     return f"{title} at {_points(finding.points)}" if finding.simplest else title
+
+
+def _clause(problem: str) -> str:
+    """Most problems say what the code or its table did, and need a subject."""
+    return problem if problem.startswith(FEW_DIGITS) else f"it {problem}"
 
 
 def examples(finding: Finding) -> list[tuple[str, Example]]:
@@ -105,7 +111,8 @@ def outcome(target: Target, example: Example) -> list[str]:
     """What the code gave there, what is right, and what the difference costs."""
     item = example.comparison
     if item is None:
-        return [f"It {example.problem.rstrip('.')}."]
+        clause = _clause(example.problem.rstrip("."))
+        return [f"{clause[0].upper()}{clause[1:]}."]
     right = example.stand_in or "the reference"
     digits = 7
     while digits < 17 and f"{item.value:.{digits - 2}g}" == f"{item.reference:.{digits - 2}g}":

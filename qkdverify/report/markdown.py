@@ -6,14 +6,17 @@ Keep math out of links, footnotes and `<details>`: GitHub does not render it the
 import re
 from collections.abc import Iterable, Sequence
 
-_SPECIAL = re.compile(r"([\\`*_\[\]<>|$#~&!@]|:(?=//|\w+:)|(?<=www)\.)")
+_SPECIAL = re.compile(r"([\\`*_\[\]<>|$#~&!]|:(?=//|\w+:)|(?<=www)\.)")
+# GitHub links an address or a mention after it has undone the escapes, but not in a code span.
+_ADDRESS = re.compile(r"(?<![\w.+@-])([\w.+-]*@[\w.+@-]*)")
 _LIST_START = re.compile(r"^(\d*)([-+=]|(?<=\d)[.)](?= |$))")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
 
 
 def text(value: object) -> str:
     """A user's text on one line, with nothing in it read as markup."""
-    escaped = _SPECIAL.sub(r"\\\1", _CONTROL.sub(" ", str(value)).strip())
+    parts = _ADDRESS.split(_CONTROL.sub(" ", str(value)).strip())
+    escaped = "".join(code(part) if "@" in part else _SPECIAL.sub(r"\\\1", part) for part in parts)
     return _LIST_START.sub(r"\1\\\2", escaped)
 
 

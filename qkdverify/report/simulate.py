@@ -1,12 +1,11 @@
 """A simulation as text, JSON, CSV, a count table and a plot."""
 
-from collections import defaultdict
 from dataclasses import asdict, astuple, dataclass, fields, replace
 from pathlib import Path
 
 from qkdverify.errors import InputError
 from qkdverify.report.csv_text import csv_text
-from qkdverify.report.files import write_files
+from qkdverify.report.files import Outputs, kinds
 from qkdverify.simulate import RateCurve, RatePoint, Simulation, count_table
 from qkdverify.tables import BASES, STATES
 
@@ -35,8 +34,14 @@ class Paths:
             path = getattr(self, option)
             if path and path.suffix.lower() != suffix:
                 raise InputError(f"--{option} needs a file name that ends in {suffix}")
-        if self.csv and self.counts and self.csv.resolve() == self.counts.resolve():
-            raise InputError("--csv and --counts name the same file")
+
+    def reserve(self) -> Outputs:
+        """Refuse now if one of the files could not be written."""
+        outputs = Outputs()
+        outputs.reserve(self.counts, kinds.COUNTS)
+        outputs.reserve(self.csv, kinds.RATES)
+        outputs.reserve(self.plot, kinds.FIGURE)
+        return outputs
 
 
 def summary(result: Simulation) -> str:
@@ -68,14 +73,11 @@ def as_json(result: Simulation) -> dict[str, object]:
     return {"certified": False, "system": asdict(result.curves[0].system), "curves": curves}
 
 
-def write(result: Simulation, paths: Paths) -> list[Path]:
+def write(result: Simulation, paths: Paths, outputs: Outputs | None = None) -> list[Path]:
     """Write the files that `paths` names, once all of them have been made."""
     curves = [_with_furthest(result, curve) for curve in result.curves]
-    folders: dict[Path, dict[str, str | bytes]] = defaultdict(dict)
-    for path, make in ((paths.counts, _counts), (paths.csv, _rates), (paths.plot, _plot)):
-        if path:
-            folders[path.parent][path.name] = make(curves)
-    return [path for folder, files in folders.items() for path in write_files(folder, files)]
+    makers = ((paths.counts, _counts), (paths.csv, _rates), (paths.plot, _plot))
+    return (outputs or paths.reserve()).write({path: make(curves) for path, make in makers if path})
 
 
 def _with_furthest(result: Simulation, curve: RateCurve) -> RateCurve:

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, redirect_stdout
 from functools import cache, partial
 from itertools import chain, islice
@@ -34,12 +34,14 @@ def verify(
     budget: float = DEFAULT_BUDGET,
     jobs: int = 1,
     progress: Progress = silent,
+    planned: Callable[[Sequence[Claim], Sequence[Paper], bool], None] | None = None,
 ) -> Verification:
     """Settle the built-in claims and check the fast code, or settle the claims in `files`.
 
     The files are Python, and are run. `only` narrows the job to ids, which may have `*` in them.
     `budget` is in seconds a claim. With `jobs` above 1, a script that calls this needs the usual
-    `if __name__ == "__main__"` guard.
+    `if __name__ == "__main__"` guard. Before the work starts, `planned` is told the claims, the
+    papers and whether the fast code is checked; it may raise.
     """
     paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
     patterns = [only] if isinstance(only, str) else list(only)
@@ -63,6 +65,8 @@ def verify(
     cited = (c for p in papers for part in p.parts for c in part.claims)
     claims = with_lemmas([*asked, *cited])
     whole = not (paths or patterns)
+    if planned:
+        planned(claims, papers, whole)
 
     tasks = []
     for claim in claims:

@@ -3,7 +3,6 @@
 import gc
 import multiprocessing
 import signal
-import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -11,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
+from qkdverify.processes import guard, signals_held
 from qkdverify.progress import Progress
 
 _ALLOCATIONS = 30_000
@@ -75,14 +75,21 @@ def _workers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any
         threads = stack.enter_context(ThreadPoolExecutor(2 * count))
         try:
             # Where processes cannot be started, this one does all the work.
-            with _interrupts_ignored(), suppress(OSError, NotImplementedError, BrokenProcessPool):
-                spawn = multiprocessing.get_context("spawn")
-                pool = stack.enter_context(ProcessPoolExecutor(count, spawn, _start_worker))
-                for _ in range(count):
-                    pool.submit(int)
-                for index, task in enumerate(tasks):
-                    if task.portable:
-                        futures[index] = threads.submit(_run_in, pool, task)
+            with suppress(OSError, NotImplementedError, BrokenProcessPool):
+                with signals_held():
+                    watch = stack.enter_context(guard())
+                    spawn = multiprocessing.get_context("spawn")
+                    pool = stack.enter_context(ProcessPoolExecutor(count, spawn, _start_worker))
+                # Held anew, since the resource tracker unblocks Ctrl-C once it has started.
+                with signals_held():
+                    for _ in range(count):
+                        pool.submit(int)
+                    for child in set(multiprocessing.active_children()) - others:
+                        assert child.pid is not None
+                        watch(child.pid)
+                    for index, task in enumerate(tasks):
+                        if task.portable:
+                            futures[index] = threads.submit(_run_in, pool, task)
             yield futures
         except BaseException:
             threads.shutdown(wait=False, cancel_futures=True)
@@ -93,16 +100,3 @@ def _workers(tasks: Sequence[Task], count: int) -> Iterator[dict[int, Future[Any
 
 def _run_in(pool: ProcessPoolExecutor, task: Task) -> Any:
     return pool.submit(task.call).result()
-
-
-@contextmanager
-def _interrupts_ignored() -> Iterator[None]:
-    """Children inherit this, so Ctrl-C cannot make one print a traceback while it starts."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -21,7 +21,7 @@ def f(observed, epsilon):
     with open("pids.tmp", "w") as file:
         file.write(f"{os.getpid()} {helper.pid}")
     os.rename("pids.tmp", "pids")
-    time.sleep(60)
+    sum(range(10**10))  # Holds the interpreter's lock.
 """
 
 
@@ -168,15 +168,16 @@ def test_a_hang_leaves_no_process(write):
 
 
 @posix
-def test_ctrl_c_leaves_no_process(write):
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_no_process_outlives_the_program(write, ending):
     command = [sys.executable, "-m", "qkdverify", "check", CHERNOFF, write(LEAVES_A_CHILD)]
     with subprocess.Popen(
-        [*command, "--points", "9", "--call-limit", "30"],
+        [*command, "--points", "9", "--call-limit", "1000"],
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         assert eventually(Path("pids").exists)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(getattr(signal, ending))
         assert b"Traceback" not in process.stderr.read()
-    assert process.returncode == 130
+    assert process.returncode == (130 if ending == "SIGINT" else -getattr(signal, ending))
     assert eventually(all_ended)

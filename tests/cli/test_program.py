@@ -1,6 +1,7 @@
 """The program as a process: what it loads, and how it ends when things go wrong."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -86,24 +87,50 @@ def test_an_unwritable_folder_is_bad_input(cli):
     assert "cannot write to" in result.err
 
 
-def test_ctrl_c_inside_a_finaliser_still_stops_the_program():
-    code = """
-import signal, time
+@pytest.mark.parametrize(
+    "loss",
+    [
+        "type('Finalised', (), {'__del__': lambda self: interrupt()})()",
+        "with contextlib.suppress(BaseException): interrupt()",
+        "with contextlib.suppress(BaseException): interrupt()\n    return 0",
+        "try: interrupt()\n    except BaseException: raise ImportError",
+    ],
+)
+def test_ctrl_c_is_never_lost(loss):
+    code = f"""
+import contextlib, signal, time
 from qkdverify.cli import main
 
-class Finalised:
-    def __del__(self):
-        raise KeyboardInterrupt
+def interrupt():
+    signal.raise_signal(signal.SIGINT)
+    time.sleep(0.01)
 
 def run(arguments):
-    Finalised()
+    {loss}
     for _ in range(2000):
         time.sleep(0.01)
-    return 0
+    print("went on")
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main.run = run
 main.main()
 """
     done = run(sys.executable, "-c", code)
-    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "Interrupted.\n")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("audit --example --json >/dev/full", "cannot write to standard output: No space"),
+        ("--help >/dev/full", "No space"),
+        ("recheck --nope --json >&-", "standard output is closed"),
+        ("recheck --nope 2>/dev/full", ""),
+        ("recheck --nope 2>&-", ""),
+    ],
+)
+def test_a_stream_that_cannot_be_written_exits_2_with_one_line(line, said):
+    done = run("sh", "-c", f"{shlex.join(PROGRAM)} {line}")
+    assert (done.returncode, done.stderr.count("\n")) == (2, bool(said))
+    assert said in done.stderr

@@ -10,6 +10,15 @@ from qkdverify.simulate.reliability import Tally
 
 __all__ = ["as_json", "files", "summary"]
 
+_PLOTTED = (*(f"figure{n}" for n in range(1, 6)), "interval-failures", "sampling-failures")
+NAMES = (
+    "README.md",
+    "failure-probabilities.md",
+    *(f"{name}.csv" for name in (*_PLOTTED, "table1", "table3", "comparisons", "monte-carlo")),
+    *(f"{name}.png" for name in _PLOTTED),
+)
+"""The keys of `files`."""
+
 
 def files(result: Reproduction) -> dict[str, str | bytes]:
     """Every file, by name."""

@@ -1,0 +1,57 @@
+"""The kinds of file that qkdverify writes, each known by how it starts.
+
+Files of earlier releases must go on matching. CSV has no room for `MARK`, so a table is ours only
+if its folder's manifest also holds its digest.
+"""
+
+import re
+from dataclasses import dataclass
+
+MARK = "Written by qkdverify"
+PAGE_MARK = f"<!-- {MARK}. The next run replaces this file. -->"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`start` is a regular expression for the first bytes."""
+
+    name: str
+    start: str
+
+    @property
+    def marked(self) -> bool:
+        """Whether the start alone shows that the file is ours."""
+        return MARK in self.start
+
+    def matches(self, content: bytes) -> bool:
+        """Whether a file starts like this kind. Git and editors may change line ends and BOMs."""
+        start = content.removeprefix(b"\xef\xbb\xbf")
+        return re.match(self.start.encode(), start, re.DOTALL) is not None
+
+
+_PAGE = rf"{PAGE_MARK.replace('.', '[.]')}\r?\n"
+_VERIFICATION = r"\s*# Verification report\r?\n"
+_JSON = rf'\{{\s*"generator":\s*"{MARK}",\s*'
+
+VERIFICATION = Kind("the report of `verify`", _PAGE + _VERIFICATION)
+PAGE = Kind("a page of a report", f"{_PAGE}(?!{_VERIFICATION})")
+CERTIFICATE = Kind("a certificate", _JSON + r'"format":\s*"qkdverify-certificate"')
+BASELINE = Kind("a baseline", _JSON + '"baseline_format"')
+DATA = Kind("the data of a report", _JSON + '"schema"')
+DIGESTS = Kind("a list of qkdverify's tables", _JSON + r'"format":\s*\d+,\s*"files"')
+SMT = Kind("an SMT-LIB file", rf"; {MARK}\r?\n")
+JUNIT = Kind("a JUnit file", rf"<\?xml [^>]*>\s*<!-- {MARK} -->")
+FIGURE = Kind("a figure", rf"\x89PNG.{{33}}tEXtSoftware\x00{MARK}")
+COUNTS = Kind("a count table", "(block,)?basis,state,")
+RATES = Kind("a table of key rates", "method,distance,rate,")
+VECTORS = Kind("a table of vectors", r"[^\n]*\n([-+.\de]+,)+,*\r?\n")
+TABLE = Kind("a table of a report", "")
+
+_KINDS = [kind for kind in vars().values() if isinstance(kind, Kind)]
+BY_SUFFIX = {".md": PAGE, ".json": DATA, ".png": FIGURE}
+"""The usual kind of a file in a report's folder. Any other is a `TABLE`."""
+
+
+def kind_of(content: bytes) -> Kind:
+    """The first kind above that a file starts like."""
+    return next(kind for kind in _KINDS if kind.matches(content))
