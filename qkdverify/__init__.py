@@ -1,3 +1,9 @@
 """Proofs, code checks and certified key lengths for finite-key decoy-state QKD."""
 
+import sys
+
+from qkdverify import moved
+
 __version__ = "0.1.0"
+
+sys.meta_path.insert(0, moved.Finder())

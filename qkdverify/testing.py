@@ -8,8 +8,8 @@ from qkdverify.check import Baseline, CheckResult, Convention, Region, check
 from qkdverify.check.job import CALL_LIMIT, TIME_LIMIT
 from qkdverify.check.judge import TOLERANCE
 from qkdverify.check.targets import TargetLike
-from qkdverify.report.check import summary
-from qkdverify.report.check_formats import baseline_json
+from qkdverify.report.check.formats import baseline_json
+from qkdverify.report.check.words import summary
 from qkdverify.report.files import Outputs, kinds
 
 __all__ = ["assert_implements"]

@@ -56,9 +56,9 @@ def command(target: str, function: str | None, table: str | None, **options: Any
     verdict is the first that applies of unsafe, broken, loose and pass; the first two exit with 1.
     """
     from qkdverify.check import Baseline, Convention, check, check_table
-    from qkdverify.report import check_formats as formats
-    from qkdverify.report.check import summary
-    from qkdverify.report.check_markdown import PLOT, REPORT, report_files
+    from qkdverify.report.check import formats
+    from qkdverify.report.check.page import PLOT, REPORT, report_files
+    from qkdverify.report.check.words import summary
     from qkdverify.report.files import Outputs, below, kinds
 
     def given(*names: str) -> dict[str, Any]:

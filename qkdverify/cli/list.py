@@ -13,8 +13,8 @@ from qkdverify.cli.common import Exit, json_option, print_json
 def command(target: str | None, as_json: bool) -> Exit:
     """List the targets of `check`, or just TARGET, with signature, convention and safe side."""
     from qkdverify.check.targets import find_target, list_targets
-    from qkdverify.report.check import safe_sides
-    from qkdverify.report.check_formats import target_json
+    from qkdverify.report.check.formats import target_json
+    from qkdverify.report.check.words import safe_sides
 
     listed = [find_target(target)] if target else list(list_targets().values())
     if as_json:

@@ -75,7 +75,7 @@ def command(target: str, out: Path | None, as_json: bool, **where: Any) -> Exit:
     the same ranges, points and seed. TARGET is a name from `qkdverify list`, or FILE.py:FORMULA.
     """
     from qkdverify.check import vectors
-    from qkdverify.report.check_formats import vectors_csv
+    from qkdverify.report.check.formats import vectors_csv
     from qkdverify.report.files import Outputs, kinds
 
     outputs = Outputs()

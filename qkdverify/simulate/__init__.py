@@ -1,13 +1,7 @@
-"""The paper's channel model: key rates, best settings, and its tables and figures remade.
-
-`qkdverify.simulate.reliability` has the true failure probabilities and the Monte Carlo.
-"""
+"""A channel model: key rates and the best settings."""
 
 from qkdverify.simulate.job import Simulation, simulate
 from qkdverify.simulate.model import METHODS
-from qkdverify.simulate.paper.comparison import RULES, Comparison
-from qkdverify.simulate.paper.job import Reproduction, reproduce
-from qkdverify.simulate.paper.model_numbers import paper_numbers
 from qkdverify.simulate.rates import (
     RateCurve,
     RatePoint,
@@ -18,7 +12,8 @@ from qkdverify.simulate.rates import (
 )
 from qkdverify.simulate.system import Settings, System
 
-__all__ = [
+# `qkdverify.moved` serves the names that are not imported above.
+__all__ = [  # noqa: F822
     "METHODS",
     "RULES",
     "Comparison",

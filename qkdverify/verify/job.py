@@ -9,6 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from qkdverify import derivations, limits
+from qkdverify.accuracy import CASES, SEED, measure_accuracy
 from qkdverify.errors import InputError, LimitError
 from qkdverify.progress import Progress, silent
 from qkdverify.proof import Claim, Outcome, Paper, PrintedNumber
@@ -17,7 +18,6 @@ from qkdverify.proof.kernel.verdict import Evidence
 from qkdverify.proof.numerical import NumericalEvidence, numerical_evidence
 from qkdverify.proof.outcomes import DEFAULT_BUDGET, judge
 from qkdverify.terms.text import shortened
-from qkdverify.verify.accuracy import CASES, SEED, measure_accuracy
 from qkdverify.verify.loading import load_file, members, select, with_lemmas
 from qkdverify.verify.pool import Task, run_tasks
 from qkdverify.verify.result import PaperAudit, Verification

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from qkdverify.accuracy import Accuracy
 from qkdverify.proof import Outcome, Paper, PrintedNumber, Verdict
 from qkdverify.proof.numerical import NumericalEvidence
-from qkdverify.verify.accuracy import Accuracy
 
 
 @dataclass(frozen=True)

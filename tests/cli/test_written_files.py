@@ -61,7 +61,7 @@ def refused(cli, monkeypatch):
             "check.check_table",
             "check.vectors",
             "cli.simulate.simulate",
-            "simulate.reproduce",
+            "derivations.zhang2017.reproduction.report.reproduce",
         ):
             monkeypatch.setattr(f"qkdverify.{name}", work)
         before = tree(), list(Path().rglob("*"))

@@ -7,11 +7,11 @@ import math
 import re
 
 import pytest
+from qkdverify.derivations.zhang2017.reproduction import tightness
 from qkdverify.derivations.zhang2017.review import paper, sizes
 
 from qkdverify import fast
 from qkdverify.proof import Impact, Verdict
-from qkdverify.simulate.paper import tightness
 
 LAST_EQUATION = {"": 35, "A": 14, "B": 4, "C": 3, "D": 3}
 THEOREMS = ["Claim A.1", "Corollary A.2", "Claim A.3", "Claim A.4", "Corollary D.1"]

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from qkdverify import fast
+from qkdverify.accuracy import CASES, measure_accuracy
 from qkdverify.errors import InputError
 from qkdverify.formulas import catalogue
-from qkdverify.report.accuracy import accuracy_files, accuracy_json
-from qkdverify.verify.accuracy import CASES, measure_accuracy
+from qkdverify.report.accuracy.page import accuracy_files, accuracy_json
 
 pytestmark = pytest.mark.filterwarnings("error")
 

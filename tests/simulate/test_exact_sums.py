@@ -3,11 +3,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from qkdverify.simulate.reliability import interval_failure, sampling_failure
 
 from qkdverify import fast
 from qkdverify.errors import InputError
 from qkdverify.exact.tails_inverse import phase_error_bound, poisson_mean_lower, poisson_mean_upper
-from qkdverify.simulate.reliability import interval_failure, sampling_failure
 
 
 def close(value, rel):

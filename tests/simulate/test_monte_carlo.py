@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from qkdverify.derivations.zhang2017.reproduction.reliability.channels import channels, draw
+from qkdverify.derivations.zhang2017.reproduction.reliability.runs import ANALYSES
+from qkdverify.simulate.reliability import Estimate, monte_carlo
 
 from qkdverify.errors import InputError
-from qkdverify.simulate.reliability import Estimate, monte_carlo
-from qkdverify.simulate.reliability.channels import channels, draw
-from qkdverify.simulate.reliability.runs import ANALYSES
 
 
 @pytest.fixture(scope="module")

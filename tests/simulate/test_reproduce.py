@@ -4,12 +4,13 @@ import io
 import json
 import math
 import re
+import runpy
 
 import pytest
+from qkdverify.derivations.zhang2017.reproduction.comparison import has_digits
 
 from qkdverify.cli.main import run
 from qkdverify.simulate import RULES
-from qkdverify.simulate.paper.comparison import has_digits
 
 STALE = "reports/reproduce is stale: run `qkdverify reproduce`"
 
@@ -144,3 +145,14 @@ def test_only_the_approximate_bounds_break_their_promise(fresh):
 )
 def test_the_digits_rule(value, printed, agrees):
     assert has_digits(value, printed) == agrees
+
+
+def test_the_released_json_keys_stay(fresh, root):
+    key_paths = runpy.run_path(str(root / "tests/released/record.py"))["key_paths"]
+    released = json.loads((root / "tests/released/0.1.0.json").read_bytes())
+    assert set(released["slow_json_keys"]["reproduce"]) <= set(key_paths(fresh[1]))
+
+
+def test_a_paper_that_offers_no_reproduction_is_refused(cli):
+    outcome = cli("reproduce", "lim2014")
+    assert (outcome.code, "only of zhang2017" in outcome.err) == (2, True)

@@ -11,14 +11,15 @@ from qkdverify.proof import PrintedNumber
 
 if TYPE_CHECKING:
     from qkdverify.audit import Audit
-    from qkdverify.simulate import Comparison
+
+    from ..reproduction import Comparison
 
 
 @cache
 def printed_numbers() -> tuple[PrintedNumber, ...]:
     """The comparisons that `reproduce` makes, and those that it leaves to its figures."""
-    from qkdverify.simulate import paper_numbers
-    from qkdverify.simulate.paper.tightness import interval_numbers
+    from ..reproduction import paper_numbers
+    from ..reproduction.tightness import interval_numbers
 
     compared = [
         PrintedNumber(row.id, row.where, row.what, row.paper, row.ours, row.agrees, _note(row))
@@ -45,7 +46,7 @@ def table_iii_audit(method: str = "chernoff") -> Audit:
 
 
 def _note(row: Comparison) -> str:
-    from qkdverify.simulate import RULES
+    from ..reproduction import RULES
 
     if row.rule == "near":
         return f"{row.note} Rule: {RULES[row.rule]}.".lstrip()
@@ -57,7 +58,7 @@ def _note(row: Comparison) -> str:
 def _shapes() -> Iterator[PrintedNumber]:
     import numpy as np
 
-    from qkdverify.simulate.paper import tightness
+    from ..reproduction import tightness
 
     widths = tightness.figure1()
     near = widths["chernoff"] - widths["gaussian"]

@@ -22,8 +22,8 @@ EPSILON = Fraction(1, 10**10)
 
 def sampling() -> str:
     """The true failure probability of Eq. B2, and the price of the exact tail."""
-    from qkdverify.simulate.paper.failure_sweeps import TABLE_III_SAMPLE
-    from qkdverify.simulate.reliability import sampling_failure
+    from ..reproduction.failure_sweeps import TABLE_III_SAMPLE
+    from ..reproduction.reliability import sampling_failure
 
     here, large = (
         sampling_failure(
@@ -43,7 +43,7 @@ def sampling() -> str:
 
 def approximations() -> str:
     """How often each approximate interval misses a Poisson mean, beside Eq. 29."""
-    from qkdverify.simulate.reliability import interval_failure
+    from ..reproduction.reliability import interval_failure
 
     def failures(method: str) -> str:
         found = (interval_failure(method, mean, epsilon=float(EPSILON)) for mean in (100, 1000))
@@ -162,8 +162,9 @@ def table_i() -> str:
 
 def table_iii() -> str:
     """The printed rate as a key length."""
-    from qkdverify.simulate.paper.model_numbers import TABLE_III_RATE
     from qkdverify.simulate.system import TABLE_II
+
+    from ..reproduction.model_numbers import TABLE_III_RATE
 
     printed, result = float(TABLE_III_RATE) * TABLE_II.pulses, table_iii_audit()
     return (

@@ -45,7 +45,7 @@ class ReportFolder:
         """Refuse now if the pages of these could not be written."""
         names = [f"{paper.id}.md" for paper in papers] + [f"{CLAIMS}{c.id}.md" for c in claims]
         if accuracy:
-            from qkdverify.report.accuracy import accuracy_names
+            from qkdverify.report.accuracy.page import accuracy_names
 
             names += accuracy_names()
         self.outputs.reserve_report(self._path, names)

@@ -34,7 +34,7 @@ def files(result: Verification) -> dict[str, str | bytes]:
         command = shlex.join(["qkdverify", "verify", *source, "--only", name])
         pages[f"{CLAIMS}{name}.md"] = claim_page(outcome, result.numerical.get(name), command)
     if result.accuracy:
-        from qkdverify.report.accuracy import accuracy_files
+        from qkdverify.report.accuracy.page import accuracy_files
 
         pages |= accuracy_files(result.accuracy)
     return pages
@@ -42,7 +42,7 @@ def files(result: Verification) -> dict[str, str | bytes]:
 
 def as_json(result: Verification) -> dict[str, object]:
     """The object that `verify --json` prints."""
-    from qkdverify.report.accuracy import accuracy_json
+    from qkdverify.report.accuracy.page import accuracy_json
 
     return {
         "passed": result.passed,

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple, fields
 
 from qkdverify.report.csv_text import csv_text
-from qkdverify.report.reproduce import failure_figures, failure_page, page, paper_figures
-from qkdverify.simulate import Comparison, Reproduction
-from qkdverify.simulate.reliability import Tally
 
-__all__ = ["as_json", "files", "summary"]
+from .. import Comparison, Reproduction, reproduce
+from ..reliability import Tally
+from . import failure_figures, failure_page, page, paper_figures
+
+__all__ = ["NAMES", "as_json", "files", "reproduce", "summary"]
 
 _PLOTTED = (*(f"figure{n}" for n in range(1, 6)), "interval-failures", "sampling-failures")
 NAMES = (

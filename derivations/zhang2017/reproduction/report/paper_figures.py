@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 
 from qkdverify.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, png
 from qkdverify.report.simulate import METHOD_NAMES
-from qkdverify.simulate.paper.dataset import Dataset
-from qkdverify.simulate.paper.model_numbers import ASYMPTOTIC_REACH, TABLE_III_RATE
-from qkdverify.simulate.paper.tightness import DEVIATIONS, PAPER_CROSSOVER, TABLE_I
 from qkdverify.simulate.system import TABLE_III_DISTANCE
+
+from ..dataset import Dataset
+from ..model_numbers import ASYMPTOTIC_REACH, TABLE_III_RATE
+from ..tightness import DEVIATIONS, PAPER_CROSSOVER, TABLE_I
 
 _LINES = {
     "infinite-decoy": (GREY, "-"),

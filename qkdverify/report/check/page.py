@@ -7,15 +7,15 @@ from qkdverify.check import CheckResult
 from qkdverify.check.judge import ULPS
 from qkdverify.check.result import Finding
 from qkdverify.check.target import number_text
-from qkdverify.report import check as words
 from qkdverify.report import markdown as md
+from qkdverify.report.check import words
 
 REPORT, PLOT = "check.md", "check-errors.png"
 
 
 def report_files(result: CheckResult, regressions: Sequence[str] = ()) -> dict[str, str | bytes]:
     """The report and its plot, by file name."""
-    from qkdverify.report.check_figure import error_plot
+    from qkdverify.report.check.figure import error_plot
 
     page = md.document(
         f"# Check of {md.code(result.subject)}: {result.verdict}",

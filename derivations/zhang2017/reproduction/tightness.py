@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from qkdverify import fast
-from qkdverify.simulate.paper.comparison import Comparison, has_digits
-from qkdverify.simulate.paper.dataset import Dataset
 from qkdverify.simulate.search import Floats
 from qkdverify.simulate.system import TABLE_II
+
+from .comparison import Comparison, has_digits
+from .dataset import Dataset
 
 DEVIATIONS = (3, 5, 7, 9)
 # The exponents of ten that Table I prints, for each of those deviations.

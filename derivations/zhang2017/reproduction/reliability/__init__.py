@@ -1,13 +1,13 @@
 """How often each bound really fails: by exact sums, and by simulating whole runs."""
 
-from qkdverify.simulate.reliability.exact_sums import (
+from .exact_sums import (
     INTERVALS,
     SAMPLING_BOUNDS,
     Failure,
     interval_failure,
     sampling_failure,
 )
-from qkdverify.simulate.reliability.runs import Estimate, MonteCarlo, Tally, monte_carlo
+from .runs import Estimate, MonteCarlo, Tally, monte_carlo
 
 __all__ = [
     "INTERVALS",

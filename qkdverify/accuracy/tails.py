@@ -6,10 +6,7 @@ from typing import Any
 
 import mpmath
 
-from qkdverify.formulas import Formula, common, lim2014
-from qkdverify.formulas import zhang2017 as zhang
-from qkdverify.limits import MAX_COUNT
-from qkdverify.verify.accuracy_case import (
+from qkdverify.accuracy.case import (
     ENDS,
     EPSILON,
     SMALLEST,
@@ -20,6 +17,9 @@ from qkdverify.verify.accuracy_case import (
     Expected,
     relative,
 )
+from qkdverify.formulas import Formula, common, lim2014
+from qkdverify.formulas import zhang2017 as zhang
+from qkdverify.limits import MAX_COUNT
 
 # The deviance changes from its series to its logarithm at 0.5 and at −1/3.
 _DELTA = Axis(1e-9, 0.1, 1e3, (0, 1e-3, 0.499, 0.501, 1, 10))

@@ -5,10 +5,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from qkdverify.formulas import Formula, lim2014
-from qkdverify.formulas import zhang2017 as zhang
-from qkdverify.limits import MAX_COUNT
-from qkdverify.verify.accuracy_case import (
+from qkdverify.accuracy.case import (
     COUNT,
     ENDS,
     EPSILON,
@@ -25,6 +22,9 @@ from qkdverify.verify.accuracy_case import (
     interval,
     relative,
 )
+from qkdverify.formulas import Formula, lim2014
+from qkdverify.formulas import zhang2017 as zhang
+from qkdverify.limits import MAX_COUNT
 
 _PHOTONS = Axis(1, 1, 40, (0, 2, 3, 10), whole=True)
 _RATE = Axis(1e-12, 1e-4, 1, (0, 0.5))

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
+from qkdverify.accuracy import CASES, Accuracy
 from qkdverify.report import markdown
-from qkdverify.report.accuracy_figure import error_plots
-from qkdverify.verify.accuracy import CASES, Accuracy
+from qkdverify.report.accuracy.figure import error_plots
 
 _PANELS = 12
 

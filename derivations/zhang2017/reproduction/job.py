@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from qkdverify.progress import Progress, silent
-from qkdverify.simulate.paper import key_rates, tightness
-from qkdverify.simulate.paper.comparison import Comparison
-from qkdverify.simulate.paper.dataset import Dataset
-from qkdverify.simulate.paper.model_numbers import paper_numbers
 
-if TYPE_CHECKING:
-    from qkdverify.simulate.reliability import MonteCarlo
+from . import failure_sweeps, key_rates, tightness
+from .comparison import Comparison
+from .dataset import Dataset
+from .model_numbers import paper_numbers
+from .reliability import MonteCarlo, monte_carlo
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,7 @@ class Reproduction:
 
     datasets: Mapping[str, Dataset]
     comparisons: tuple[Comparison, ...]
-    monte_carlo: "MonteCarlo"
+    monte_carlo: MonteCarlo
 
     def __repr__(self) -> str:
         agreeing = sum(row.agrees for row in self.comparisons)
@@ -32,10 +30,6 @@ class Reproduction:
 
 def reproduce(*, progress: Progress = silent) -> Reproduction:
     """Remake Tables I and III and all five figures, and find the true failure probabilities."""
-    # These load SymPy, which a plain simulation has no need of.
-    from qkdverify.simulate.paper import failure_sweeps
-    from qkdverify.simulate.reliability import monte_carlo
-
     makers: dict[str, Callable[[], Dataset]] = {
         "table1": tightness.table1,
         "table3": key_rates.table3,

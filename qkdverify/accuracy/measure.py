@@ -12,22 +12,22 @@ import mpmath
 import numpy as np
 
 from qkdverify import fast, limits
+from qkdverify.accuracy import decoy, intervals, keys, tails
+from qkdverify.accuracy.case import SMALLEST, ULP, Arguments, Case, Exact, Expected
 from qkdverify.errors import InputError, LimitError
 from qkdverify.exact import reference
 from qkdverify.formulas import Formula
 from qkdverify.progress import Progress, silent
 from qkdverify.terms.term import Definition, Term
-from qkdverify.verify import accuracy_decoy, accuracy_intervals, accuracy_keys, accuracy_tails
-from qkdverify.verify.accuracy_case import SMALLEST, ULP, Arguments, Case, Exact, Expected
 
 SEED = 2017
 # A reference with fewer digits could not judge the last bits of a float.
 LEAST_DIGITS = 30
 CASES = (
-    *accuracy_intervals.CASES,
-    *accuracy_tails.CASES,
-    *accuracy_decoy.CASES,
-    *accuracy_keys.CASES,
+    *intervals.CASES,
+    *tails.CASES,
+    *decoy.CASES,
+    *keys.CASES,
 )
 
 

@@ -11,7 +11,7 @@ from qkdverify.check import Baseline, CheckResult, Vectors, Verdict
 from qkdverify.check.baseline import FORMAT
 from qkdverify.check.result import Example
 from qkdverify.check.target import Target
-from qkdverify.report import check as words
+from qkdverify.report.check import words
 from qkdverify.report.csv_text import csv_text
 from qkdverify.report.files import MARK
 

@@ -5,9 +5,10 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from qkdverify.simulate.paper.comparison import FLAT, NEAR, Comparison, has_digits, scientific
 from qkdverify.simulate.rates import count_table, key_rate, maximum_distances, rate_curve
 from qkdverify.simulate.system import TABLE_II, TABLE_III, TABLE_III_DISTANCE, Settings
+
+from .comparison import FLAT, NEAR, Comparison, has_digits, scientific
 
 TABLE_III_RATE = "3.04e-6"
 SYMBOLS = {

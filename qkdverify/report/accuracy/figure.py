@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, BboxTransform, Transform
 
+from qkdverify.accuracy import Accuracy
 from qkdverify.report.figures import BLUE, RED, png
-from qkdverify.verify.accuracy import Accuracy
 
 _COLUMNS = 3
 _PANEL_WIDTH, _PANEL_HEIGHT = 2.8, 1.9  # inches, with the labels

@@ -4,10 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from qkdverify.formulas import Formula, common, yin2020
-from qkdverify.formulas import zhang2017 as zhang
-from qkdverify.limits import MAX_COUNT
-from qkdverify.verify.accuracy_case import (
+from qkdverify.accuracy.case import (
     COUNT,
     ENDS,
     EPSILON,
@@ -21,6 +18,9 @@ from qkdverify.verify.accuracy_case import (
     interval,
     relative,
 )
+from qkdverify.formulas import Formula, common, yin2020
+from qkdverify.formulas import zhang2017 as zhang
+from qkdverify.limits import MAX_COUNT
 
 # At ε = 1e-10: the lower bound underflows, χ passes β and 6β, and the series takes over at 32β.
 _EDGES = (0.032, 0.0335, 23.72, 142.3, 142.32, 759, 759.1)

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Mapping
 
 from qkdverify.report import markdown as md
-from qkdverify.report.reproduce.failure_figures import INTERVALS, SAMPLING, Styles
-from qkdverify.simulate import Reproduction
-from qkdverify.simulate.paper.comparison import scientific
-from qkdverify.simulate.paper.dataset import Cell, Dataset
-from qkdverify.simulate.reliability import MonteCarlo
-from qkdverify.simulate.reliability.channels import BLOCKED_SHARE
-from qkdverify.simulate.reliability.runs import BUDGETS, SIGNIFICANCE
 from qkdverify.simulate.system import TABLE_II
+
+from .. import Reproduction
+from ..comparison import scientific
+from ..dataset import Cell, Dataset
+from ..reliability import MonteCarlo
+from ..reliability.channels import BLOCKED_SHARE
+from ..reliability.runs import BUDGETS, SIGNIFICANCE
+from .failure_figures import INTERVALS, SAMPLING, Styles
 
 Row = Mapping[str, Cell]
 

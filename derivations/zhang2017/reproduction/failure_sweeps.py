@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qkdverify.simulate.paper.dataset import Cell, Dataset
-from qkdverify.simulate.reliability import (
+from qkdverify.simulate.system import TABLE_II
+
+from .dataset import Cell, Dataset
+from .reliability import (
     INTERVALS,
     SAMPLING_BOUNDS,
     Failure,
     interval_failure,
     sampling_failure,
 )
-from qkdverify.simulate.reliability.exact_sums import NEED_TRIALS
-from qkdverify.simulate.system import TABLE_II
+from .reliability.exact_sums import NEED_TRIALS
 
 FIXED_MEAN = 100
 TRIALS_PER_MEAN = 2

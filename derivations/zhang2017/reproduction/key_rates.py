@@ -7,8 +7,6 @@ import numpy as np
 
 from qkdverify.audit import audit
 from qkdverify.simulate.model import Method
-from qkdverify.simulate.paper.dataset import Dataset
-from qkdverify.simulate.paper.model_numbers import SYMBOLS, TABLE_III_RATE
 from qkdverify.simulate.rates import (
     RateCurve,
     count_table,
@@ -18,6 +16,9 @@ from qkdverify.simulate.rates import (
     rate_curve,
 )
 from qkdverify.simulate.system import TABLE_II, TABLE_III, TABLE_III_DISTANCE
+
+from .dataset import Dataset
+from .model_numbers import SYMBOLS, TABLE_III_RATE
 
 FINITE_METHODS: tuple[Method, ...] = ("gaussian", "chernoff", "chernoff-hoeffding")
 # Each certified curve, and the `interval` of `audit` that gives it.

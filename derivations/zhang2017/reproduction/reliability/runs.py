@@ -14,9 +14,10 @@ from qkdverify import fast
 from qkdverify.errors import DomainError
 from qkdverify.exact.tails import Binomial
 from qkdverify.progress import Progress, silent
-from qkdverify.simulate.reliability.channels import Runs, channels, draw
 from qkdverify.simulate.search import Floats
 from qkdverify.simulate.system import TABLE_II, in_range, whole_in_range
+
+from .channels import Runs, channels, draw
 
 # Multiples of ε. M₁ takes three one-sided bounds at ε/2 and M₁ˢ a fourth; the phase error also
 # takes five in the other basis, and ε for sampling.

@@ -8,10 +8,8 @@ from typing import Any
 import mpmath
 
 from qkdverify import fast
-from qkdverify.formulas import lim2014
-from qkdverify.formulas import zhang2017 as zhang
-from qkdverify.verify import accuracy_decoy as decoy
-from qkdverify.verify.accuracy_case import (
+from qkdverify.accuracy import decoy
+from qkdverify.accuracy.case import (
     EPSILON,
     ULP,
     Arguments,
@@ -21,8 +19,10 @@ from qkdverify.verify.accuracy_case import (
     Expected,
     relative,
 )
-from qkdverify.verify.accuracy_intervals import piecewise
-from qkdverify.verify.accuracy_tails import lim_deviation, sampling_deviation
+from qkdverify.accuracy.intervals import piecewise
+from qkdverify.accuracy.tails import lim_deviation, sampling_deviation
+from qkdverify.formulas import lim2014
+from qkdverify.formulas import zhang2017 as zhang
 
 _ULPS = 8
 _HALF = mpmath.mpf(0.5)

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qkdverify.report.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, png
-from qkdverify.simulate.paper.dataset import Dataset
-from qkdverify.simulate.paper.failure_sweeps import (
+
+from ..dataset import Dataset
+from ..failure_sweeps import (
     ERROR_RATE,
     FIXED_MEAN,
     LARGE_KEY,

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from qkdverify.report import markdown as md
-from qkdverify.report.reproduce.paper_figures import CURVE_NAMES
-from qkdverify.simulate import RULES, Comparison, Reproduction
-from qkdverify.simulate.paper.comparison import scientific
-from qkdverify.simulate.paper.dataset import Dataset
-from qkdverify.simulate.paper.model_numbers import SYMBOLS
-from qkdverify.simulate.paper.tightness import TABLE_I
 from qkdverify.simulate.system import TABLE_III_DISTANCE
+
+from .. import RULES, Comparison, Reproduction
+from ..comparison import scientific
+from ..dataset import Dataset
+from ..model_numbers import SYMBOLS
+from ..tightness import TABLE_I
+from .paper_figures import CURVE_NAMES
 
 
 def page(result: Reproduction) -> str:

@@ -1,0 +1,109 @@
+"""Keep the import paths of earlier releases working after their contents have moved.
+
+When a module or some of its names move, add a row to `MOVED`. Code in this project imports from
+the new homes.
+"""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+MOVED: dict[str, str] = {
+    # accuracy
+    "verify.accuracy": "accuracy accuracy.measure",
+    "verify.accuracy_case": "accuracy.case",
+    "verify.accuracy_decoy": "accuracy.decoy",
+    "verify.accuracy_intervals": "accuracy.intervals",
+    "verify.accuracy_keys": "accuracy.keys",
+    "verify.accuracy_tails": "accuracy.tails",
+    # audit and check
+    # derivations
+    # proof
+    # report
+    "report.accuracy": "report.accuracy.page",
+    "report.accuracy_figure": "report.accuracy.figure",
+    "report.check": "report.check.words",
+    "report.check_figure": "report.check.figure",
+    "report.check_formats": "report.check.formats",
+    "report.check_markdown": "report.check.page",
+    "report.reproduce": "derivations.zhang2017.reproduction.report",
+    # simulate
+    "simulate": "derivations.zhang2017.reproduction",
+    "simulate.paper": "derivations.zhang2017.reproduction",
+    "simulate.reliability": "derivations.zhang2017.reproduction.reliability",
+    # tables
+}
+"""From an old module to its homes, with spaces between, all below `qkdverify`.
+
+A name is looked for in the old module if that still exists, and then in each home in turn. The row
+of a package that is gone also serves its modules, which keep their names below the home.
+"""
+
+_ROOT = "qkdverify."
+
+
+def homes(name: str) -> list[str]:
+    """The modules that now hold what the module of this name once did."""
+    if row := MOVED.get(name.removeprefix(_ROOT)):
+        return [_ROOT + home for home in row.split()]
+    parent, _, last = name.rpartition(".")
+    if not isinstance(getattr(sys.modules.get(parent), "__loader__", None), _Gone):
+        return []
+    packages = (
+        home for home in homes(parent) if hasattr(importlib.import_module(home), "__path__")
+    )
+    return [f"{home}.{last}" for home in packages if importlib.util.find_spec(f"{home}.{last}")]
+
+
+def _attribute(module: ModuleType, name: str) -> Any:
+    old = module.__name__
+    if name == "__all__":
+        found = [vars(one) for one in (module, *map(importlib.import_module, homes(old)))]
+        return [key for one in found for key in one.get(name, one) if not key.startswith("_")]
+    if not name.startswith("__"):
+        # `from package import module` asks here first, and must not load the homes.
+        inner = "__path__" in vars(module) and importlib.util.find_spec(f"{old}.{name}")
+        if not (inner and inner.origin):
+            for home in map(importlib.import_module, homes(old)):
+                if name in vars(home) and not (inner and isinstance(vars(home)[name], ModuleType)):
+                    return vars(home)[name]
+        if inner:
+            return importlib.import_module(inner.name)
+    raise AttributeError(f"module {old!r} has no attribute {name!r}")
+
+
+class _Gone(SourceFileLoader):
+    """Makes the stand-in for a module that no longer has a file."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = partial(_attribute, module)
+
+
+class _Remaining(SourceFileLoader):
+    """Loads a module that has lost some names."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module).setdefault("__getattr__", partial(_attribute, module))
+
+
+class Finder:
+    """For the front of `sys.meta_path`."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        """How to load a module that has homes elsewhere; `None` for any other."""
+        if not (name.startswith(_ROOT) and homes(name)):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        # A folder with only a stale `__pycache__` in it has a spec, but no origin.
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _Gone(name, __file__), is_package=True)
+        spec.loader = _Remaining(name, spec.origin)
+        return spec

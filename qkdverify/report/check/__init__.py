@@ -1,0 +1,1 @@
+"""A check as words, as a Markdown page with its plot, and in formats for other programs."""

@@ -1,1 +1,0 @@
-"""The tables, figures and stated numbers of Zhang et al., computed afresh."""
