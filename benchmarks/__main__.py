@@ -4,11 +4,13 @@ import os
 import platform
 import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 import click
 import numpy as np
 import scipy
 
+from benchmarks.commands import COMMANDS, compare
 from benchmarks.curve import CURVE
 from benchmarks.intervals import CHERNOFF
 from benchmarks.keys import LIM, ZHANG
@@ -19,13 +21,22 @@ BENCHMARKS = {"interval": CHERNOFF, "key": ZHANG, "lim": LIM, "curve": CURVE}
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+@click.argument("names", nargs=-1, type=click.Choice([*BENCHMARKS, *COMMANDS]))
 @click.option("--rounds", default=5, type=click.IntRange(1), help="Timings behind each median.")
 @click.option(
     "--percent", default=100, type=click.IntRange(1, 100), help="Share of each size to run."
 )
-def main(names: tuple[str, ...], rounds: int, percent: int) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Time verify and audit against the qkdverify of this checkout or virtual environment.",
+)
+def main(names: tuple[str, ...], rounds: int, percent: int, against: Path | None) -> None:
     """Time the named benchmarks, or all. Exits 1 if a target is missed or the answers differ."""
+    if not set(names) <= set(COMMANDS if against else BENCHMARKS):
+        raise click.UsageError("verify and audit need --against, and the others take none")
+    if against:
+        sys.exit(_against(against, names or tuple(COMMANDS), percent / 100, rounds))
     names = names or tuple(BENCHMARKS)
     if "lim" in names and find_spec("qkd") is None:
         raise click.UsageError("the lim benchmark needs qkd: pip install -e '.[benchmark]'")
@@ -35,6 +46,22 @@ def main(names: tuple[str, ...], rounds: int, percent: int) -> None:
         results.append(measure(BENCHMARKS[name], scale=percent / 100, rounds=rounds))
     click.echo(_tables(results, rounds), nl=False)
     sys.exit(any(result.faults for result in results))
+
+
+def _against(other: Path, names: tuple[str, ...], scale: float, rounds: int) -> bool:
+    """Print the table of whole commands, and return whether one has a fault."""
+    rows = []
+    for name in names:
+        click.echo(f"timing {name}", err=True)
+        result = compare(COMMANDS[name], other, scale=scale, rounds=rounds)
+        seconds = f"{result.ours:.1f} s", f"{result.theirs:.1f} s"
+        ratios = f"**{result.ours / result.theirs:.2f}**", f"{result.command.target:.2f}"
+        rows.append((f"`{name}`", *seconds, *ratios, ", ".join(result.faults) or "holds"))
+    header = ("Command", "Ours", "Theirs", "Ratio", "At most", "Result")
+    click.echo(
+        markdown.document(markdown.table(header, rows, "lrrrrl"), _setting(rounds)), nl=False
+    )
+    return any(row[-1] != "holds" for row in rows)
 
 
 def _tables(results: list[Measurement], rounds: int) -> str:
@@ -66,9 +93,15 @@ def _tables(results: list[Measurement], rounds: int) -> str:
     return markdown.document(
         markdown.table(header, speed, "llrrrrll"),
         markdown.table(larger, growth, "lrrrr"),
+        _setting(rounds),
+    )
+
+
+def _setting(rounds: int) -> str:
+    return (
         f"Medians of {rounds} CPU times. {platform.system()} {platform.machine()}, "
         f"{os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}, "
-        f"SciPy {scipy.__version__}.",
+        f"SciPy {scipy.__version__}."
     )
 
 

@@ -39,3 +39,16 @@ def test_each_miss_is_reported(command, change, fault):
     good = command.Measurement(command.CHERNOFF, 10, 0.01, 1.0, 0.0, 10, 10, 1000, 10)
     assert good.faults == []
     assert dataclasses.replace(good, **change).faults == [fault]
+
+
+def test_another_installations_other_answer_is_noticed(command, tmp_path, monkeypatch):
+    for bits in ("1", "2"):
+        (package := tmp_path / bits / "qkdverify").mkdir(parents=True)
+        (package / "__init__.py").touch()
+        answer = f'{{"key_bits_published": 1, "key_bits_certified": {bits}}}'
+        (package / "__main__.py").write_text(f"print({answer!r})", encoding="utf-8")
+    monkeypatch.setattr("benchmarks.commands.CHECKOUT", tmp_path / "1")
+    result = command.compare(command.COMMANDS["audit"], tmp_path / "2", scale=0, rounds=1)
+    assert "the answers differ" in result.faults
+    assert dataclasses.replace(result, agree=True, ours=1, theirs=4).faults == []
+    assert dataclasses.replace(result, agree=True, ours=1, theirs=3).faults == ["too slow"]
