@@ -1,6 +1,7 @@
 """The `qkdverify` program: finds the command and turns every failure into an exit code."""
 
 import _thread
+import gc
 import importlib
 import io
 import os
@@ -29,6 +30,7 @@ COMMANDS = (
     "reproduce",
 )
 _SECONDS_BETWEEN_INTERRUPTS = 0.1
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 30_000
 
 
 class _Commands(click.Group):
@@ -134,6 +136,8 @@ class _Interrupts:
 def main() -> None:
     """Entry point of the console script."""
     interrupts = _Interrupts()
+    # The libraries make few cycles, and a full collection walks all of SymPy.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     sys.stderr = sys.stderr or io.StringIO()
     streams = [
         stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)

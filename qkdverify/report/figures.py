@@ -1,11 +1,15 @@
 """One look for every figure, drawn without pyplot so that no display is needed."""
 
-import io
+from __future__ import annotations
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import io
+from typing import TYPE_CHECKING
 
 from qkdverify.report.files import MARK
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which readers with a colour-vision deficiency can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = COLOURS = (
@@ -23,6 +27,8 @@ def new_figure(
     columns: int = 1, rows: int = 1, *, width: float = 7.0, height: float = 4.2
 ) -> tuple[Figure, list[Axes]]:
     """A figure of the given size in inches, and its panels row by row."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(width, height), layout="constrained")
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(rows * columns)]
     for panel in panels:

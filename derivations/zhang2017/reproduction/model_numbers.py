@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import cache
 
 import numpy as np
 
-from qkdverify.simulate.rates import count_table, key_rate, maximum_distances, rate_curve
+from qkdverify.audit import audit
+from qkdverify.simulate.model import Method
+from qkdverify.simulate.rates import RatePoint, count_table, key_rate, maximum_distances, rate_curve
 from qkdverify.simulate.system import TABLE_II, TABLE_III, TABLE_III_DISTANCE, Settings
 
 from .comparison import FLAT, NEAR, Comparison, has_digits, scientific
@@ -18,17 +21,36 @@ SYMBOLS = {
     "signal_probability": "p_μ",
 }
 ASYMPTOTIC_REACH = "142"
+_SIZES = [10.0**power for power in range(7, 15)]
+_FEW_PULSES = np.geomspace(1e6, 1e8, 9).tolist()
 _SECTION = "Section IV B"
 _READING = "It depends on how Appendix D is read, and on what its n counts."
 
 
 def paper_numbers() -> tuple[Comparison, ...]:
-    """The paper's simulated numbers beside ours, computed now, in about two seconds."""
-    return (*_table_iii(), *_rates(), *_reaches(), *_costs())
+    """The paper's simulated numbers beside ours, computed now, in a few seconds."""
+    return (*stated_numbers(), _repair_cost())
+
+
+def stated_numbers() -> tuple[Comparison, ...]:
+    """Those of `paper_numbers` that the paper itself prints."""
+    return (*_table_iii(), *_rates(), *_reaches(), _closed_form_cost())
+
+
+@cache
+def reaches(method: Method) -> dict[float, float]:
+    """The maximum distance for each number of pulses that is quoted. One search serves them all."""
+    pulses = sorted({*_SIZES, *_FEW_PULSES})
+    return dict(zip(pulses, maximum_distances(pulses, method=method).tolist(), strict=True))
+
+
+@cache
+def _best() -> RatePoint:
+    return key_rate(TABLE_III_DISTANCE)
 
 
 def _table_iii() -> Iterator[Comparison]:
-    best = key_rate(TABLE_III_DISTANCE)
+    best = _best()
     stated = key_rate(TABLE_III_DISTANCE, settings=TABLE_III).rate
     eighth = replace(TABLE_II, epsilon=TABLE_II.epsilon / 8)
     stricter = key_rate(TABLE_III_DISTANCE, system=eighth, settings=TABLE_III).rate
@@ -107,9 +129,7 @@ def _rates() -> Iterator[Comparison]:
 
 
 def _reaches() -> Iterator[Comparison]:
-    sizes = [10.0**power for power in range(7, 15)]
-    ours = dict(zip(sizes, maximum_distances(sizes).tolist(), strict=True))
-    gaussian = dict(zip(sizes, maximum_distances(sizes, method="gaussian").tolist(), strict=True))
+    ours, gaussian = reaches("chernoff"), reaches("gaussian")
     size = TABLE_II.pulses
     (rival,) = maximum_distances([size], method="chernoff-hoeffding").tolist()
     limit = asymptotic_reach()
@@ -123,7 +143,7 @@ def _reaches() -> Iterator[Comparison]:
         rule="digits",
         note=f"{ours[size]:.1f} km against {rival:.1f} km. {_READING}",
     )
-    shortfall = 1 - key_rate(100).rate / key_rate(100, method="gaussian").rate
+    shortfall = 1 - _best().rate / key_rate(100, method="gaussian").rate
     yield Comparison(
         id="close-to-gaussian",
         where=_SECTION,
@@ -134,7 +154,7 @@ def _reaches() -> Iterator[Comparison]:
         rule="near",
         note=f"The rates part near the end: at 100 km the paper's method has {shortfall:.0%} less.",
     )
-    gap = max(abs(gaussian[size] - ours[size]) for size in sizes)
+    gap = max(abs(gaussian[size] - ours[size]) for size in _SIZES)
     yield Comparison(
         id="reach-curves-alike",
         where="Fig. 5",
@@ -163,11 +183,9 @@ def _reaches() -> Iterator[Comparison]:
         rule="near",
         note=f'It is still {limit - ours[1e14]:.1f} km short; the caption omits the "very close".',
     )
-    candidates = np.geomspace(1e6, 1e8, 9)
-    for _ in range(2):
-        first = int(np.isfinite(maximum_distances(candidates)).argmax())
-        least = float(candidates[first])
-        candidates = np.geomspace(candidates[first - 1], least, 41)
+    first = int(np.isfinite([ours[pulses] for pulses in _FEW_PULSES]).argmax())
+    candidates = np.geomspace(_FEW_PULSES[first - 1], _FEW_PULSES[first], 41)
+    least = float(candidates[np.isfinite(maximum_distances(candidates)).argmax()])
     yield Comparison(
         id="least-pulses",
         where=_SECTION,
@@ -194,14 +212,11 @@ def asymptotic_reach() -> float:
     return float(maximum_distances([1e18], method="infinite-decoy")[0])
 
 
-def _costs() -> Iterator[Comparison]:
-    from qkdverify.audit import audit
-
-    curve = rate_curve([TABLE_III_DISTANCE], settings=TABLE_III)
+def _closed_form_cost() -> Comparison:
     closed = key_rate(TABLE_III_DISTANCE, settings=TABLE_III, method="closed-form")
-    cost = 1 - closed.rate / curve.points[0].rate
-    retuned = key_rate(TABLE_III_DISTANCE, method="closed-form").rate / key_rate(100).rate
-    yield Comparison(
+    cost = 1 - closed.rate / key_rate(TABLE_III_DISTANCE, settings=TABLE_III).rate
+    retuned = key_rate(TABLE_III_DISTANCE, method="closed-form").rate / _best().rate
+    return Comparison(
         id="closed-form-cost",
         where="After Eq. 30",
         what="Key lost at Table III's point by using Eq. 30 for Eq. 29",
@@ -212,11 +227,15 @@ def _costs() -> Iterator[Comparison]:
         note="The vacuum and error counts there are too small for the closed form. It stays safe, "
         f"and with the settings optimised for each the loss is {1 - retuned:.1%}.",
     )
+
+
+def _repair_cost() -> Comparison:
+    curve = rate_curve([TABLE_III_DISTANCE], settings=TABLE_III)
     result = audit(
         count_table(curve), epsilon=TABLE_II.epsilon, ec_inefficiency=TABLE_II.ec_inefficiency
     )
     published, certified = result.key_bits_published, result.key_bits_certified
-    yield Comparison(
+    return Comparison(
         id="sampling-repair-cost",
         where="Appendix B",
         what="Key at Table III's point once an exact tail replaces Eq. B2",

@@ -39,7 +39,7 @@ def table1() -> Dataset:
     for method, printed in TABLE_I.items():
         columns[f"{method}_paper"] = np.array(printed, dtype=float)
         columns[f"{method}_ours"] = np.log10(ours[method])
-    columns["chernoff_hoeffding_hypothesis"] = np.array([_exponent_by_d2(each) for each in n])
+    columns["chernoff_hoeffding_hypothesis"] = _exponent_by_d2(n)
     return Dataset.of(deviation=DEVIATIONS, **columns)
 
 
@@ -159,8 +159,7 @@ def _width_by_d2(epsilon: Floats) -> Floats:
     return width / 2
 
 
-def _exponent_by_d2(deviation: float) -> float:
-    """log₁₀ of the ε at which Eq. D2, as printed, has this half-width."""
-    from scipy.optimize import brentq
-
-    return float(brentq(lambda power: _width_by_d2(np.array(10.0**power)) - deviation, -30, 0))
+def _exponent_by_d2(deviations: Floats) -> Floats:
+    """log₁₀ of the ε at which Eq. D2, as printed, has this half-width: a quadratic in √β."""
+    root = 2 * (np.sqrt(8 * deviations**2 + 5 * math.log(2)) - math.sqrt(3) * deviations) / 5
+    return (math.log(2) - root**2) / math.log(10)

@@ -18,14 +18,12 @@ if TYPE_CHECKING:
 @cache
 def printed_numbers() -> tuple[PrintedNumber, ...]:
     """The comparisons that `reproduce` makes, and those that it leaves to its figures."""
-    from ..reproduction import paper_numbers
+    from ..reproduction.model_numbers import stated_numbers
     from ..reproduction.tightness import interval_numbers
 
     compared = [
         PrintedNumber(row.id, row.where, row.what, row.paper, row.ours, row.agrees, _note(row))
-        for row in (*interval_numbers(), *paper_numbers())
-        # That row is the size of a finding: the paper prints no such number.
-        if row.id != "sampling-repair-cost"
+        for row in (*interval_numbers(), *stated_numbers())
     ]
     return (*compared, *_shapes(), _steepness(), _ledger())
 
@@ -88,9 +86,9 @@ def _shapes() -> Iterator[PrintedNumber]:
 
 
 def _steepness() -> PrintedNumber:
-    from qkdverify.simulate.rates import maximum_distances
+    from ..reproduction.model_numbers import reaches
 
-    first, knee, last = maximum_distances([1e7, 1e12, 1e14]).tolist()
+    first, knee, last = (reaches("chernoff")[pulses] for pulses in (1e7, 1e12, 1e14))
     before, after = (knee - first) / 5, (last - knee) / 2
     return PrintedNumber(
         "steep-below-1e12",

@@ -1,62 +1,76 @@
 """A sheet of small error plots, one for each fast function.
 
-They are drawn straight on the figure: with an `Axes` for each, they took a tenth of `verify`.
+They are drawn with Pillow, since Matplotlib takes seconds to load and to set their labels.
 """
 
+import io
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox, BboxTransform, Transform
+from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
 from qkdverify.accuracy import Accuracy
-from qkdverify.report.figures import BLUE, RED, png
+from qkdverify.report.figures import BLUE, RED
+from qkdverify.report.files import MARK
 
 _COLUMNS = 3
-_PANEL_WIDTH, _PANEL_HEIGHT = 2.8, 1.9  # inches, with the labels
+# In pixels: a panel with its labels, the plot in it, and the first plot's corner.
+_PANEL_WIDTH, _PANEL_HEIGHT, _WIDTH, _HEIGHT, _LEFT, _ABOVE = 252, 171, 216, 104, 72, 27
 # The powers of ten that a plot spans; an error outside them is drawn at the edge.
 _BOTTOM, _TOP = -3, 1
+_GRID = "#D9D9D9"
 
 
 def error_plots(results: Sequence[Accuracy]) -> bytes:
-    """The plots as one PNG."""
+    """The plots as one PNG that carries our mark."""
     columns, rows = min(_COLUMNS, len(results)), math.ceil(len(results) / _COLUMNS)
-    figure = Figure(figsize=(_PANEL_WIDTH * columns + 0.6, _PANEL_HEIGHT * rows))
+    sheet = Image.new("RGB", (_PANEL_WIDTH * columns + 54, _PANEL_HEIGHT * rows), "white")
     for index, result in enumerate(results):
         row, column = divmod(index, columns)
-        corner = 0.8 + _PANEL_WIDTH * column, _PANEL_HEIGHT * (rows - row - 1) + 0.45
-        low, high = np.log10(result.axis_range)
-        data = Bbox.from_extents(low, _BOTTOM, high, _TOP)
-        to_inches = BboxTransform(data, Bbox.from_bounds(*corner, 2.4, 1.15))
-        _plot(figure, to_inches + figure.dpi_scale_trans, result, labelled=column == 0)
-    return png(figure, dpi=90)
+        _plot(sheet, _LEFT + _PANEL_WIDTH * column, _ABOVE + _PANEL_HEIGHT * row, result)
+    buffer, notes = io.BytesIO(), PngImagePlugin.PngInfo()
+    notes.add_text("Software", MARK)
+    sheet.save(buffer, "png", pnginfo=notes)
+    return buffer.getvalue()
 
 
-def _plot(figure: Figure, place: Transform, result: Accuracy, *, labelled: bool) -> None:
-    def label(x: float, y: float, words: str, align: str = "center", angle: int = 0) -> None:
-        figure.text(x, y, words, size=8, ha=align, va="center", rotation=angle, transform=place)
+def _plot(sheet: Image.Image, left: int, top: int, result: Accuracy) -> None:
+    def label(x: float, y: float, words: str, anchor: float = 0.5, angle: int = 0) -> None:
+        ink = _lettering(words).rotate(angle, expand=True)
+        pen.bitmap((round(x - anchor * ink.width), round(y - ink.height / 2)), ink, "black")
 
+    pen, right, bottom = ImageDraw.Draw(sheet), left + _WIDTH, top + _HEIGHT
     low, high = np.log10(result.axis_range)
-    ticks = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 4))
-    levels = range(_BOTTOM, _TOP + 1)
-    grid = [[(x, _BOTTOM), (x, _TOP)] for x in ticks] + [[(low, y), (high, y)] for y in levels]
-    figure.add_artist(LineCollection(grid, colors="0.85", linewidths=0.8, transform=place))
-    figure.add_artist(Line2D([low, high], [0, 0], color=RED, ls="--", lw=0.8, transform=place))
-    places, errors = np.array(result.samples).T
-    x = np.log10(np.clip(places, *result.axis_range))
-    y = np.log10(np.clip(errors, 10.0**_BOTTOM, 10.0**_TOP))
-    for shown, marker, colour in ((errors <= 1, ".", BLUE), (errors > 1, "x", RED)):
-        dots = Line2D(x[shown], y[shown], ls="", marker=marker, color=colour, markersize=3.5)
-        dots.set_transform(place)
-        figure.add_artist(dots)
-    for tick in ticks:
-        label(tick, _BOTTOM - 0.45, f"1e{tick}" if tick else "1")
-    label((low + high) / 2, _BOTTOM - 1, result.axis.replace("_", " "))
-    figure.text((low + high) / 2, _TOP + 0.25, result.name, size=9, ha="center", transform=place)
-    if labelled:
-        for level in levels:
-            label(low - 0.03 * (high - low), level, f"{10.0**level:g}", "right")
-        label(low - 0.25 * (high - low), (_BOTTOM + _TOP) / 2, "error / tolerance", angle=90)
+    across, down = ((low, high), (left, right)), ((_BOTTOM, _TOP), (bottom, top))
+    for tick in range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 4)):
+        x = round(np.interp(tick, *across))
+        pen.line((x, top, x, bottom), _GRID)
+        label(x, bottom + 12, f"1e{tick}" if tick else "1")
+    for level in range(_BOTTOM, _TOP + 1):
+        y = round(np.interp(level, *down))
+        pen.line((left, y, right, y), _GRID)
+        for x in range(left, right, 6) if level == 0 else ():
+            pen.line((x, y, x + 3, y), RED)
+        if left == _LEFT:
+            label(left - 6, y, f"{10.0**level:g}", anchor=1)
+    if left == _LEFT:
+        label(left - 54, (top + bottom) / 2, "error / tolerance", angle=90)
+    label((left + right) / 2, bottom + 26, result.axis.replace("_", " "))
+    label((left + right) / 2, top - 10, result.name)
+    for place, error in result.samples:
+        x = round(np.interp(math.log10(max(place, result.axis_range[0])), *across))
+        y = round(np.interp(math.log10(max(error, 10.0**_BOTTOM)), *down))
+        if error <= 1:
+            pen.ellipse((x - 2, y - 2, x + 1, y + 1), BLUE)
+        else:
+            pen.line((x - 2, y - 2, x + 2, y + 2, x, y, x - 2, y + 2, x + 2, y - 2), RED)
+
+
+@cache
+def _lettering(words: str) -> Image.Image:
+    font = ImageFont.load_default(12)
+    ink = Image.new("L", (math.ceil(font.getlength(words)), 16))
+    ImageDraw.Draw(ink).text((0, 0), words, 255, font)
+    return ink
