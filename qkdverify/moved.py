@@ -22,11 +22,29 @@ MOVED: dict[str, str] = {
     "verify.accuracy_keys": "accuracy.keys",
     "verify.accuracy_tails": "accuracy.tails",
     # audit and check
+    "audit.analyses": "analyses audit.job",
+    "audit.intervals": "analyses.zhang2017.intervals",
+    "audit.lim2014": "analyses.lim2014",
+    **{
+        f"audit.lim2014.{old}": "analyses.lim2014.steps"
+        for old in ("account", "events", "procedure")
+    },
+    "audit.outcome": "audit.procedure",
+    "audit.parameters": "analyses.parameters",
+    "audit.premises": "analyses.chain.common",
+    "audit.rounding": "analyses.chain.program",
+    "audit.zhang2017": "derivations.zhang2017.cross_check",
+    **{
+        f"audit.zhang2017.{old}": "analyses.zhang2017.steps"
+        for old in ("account", "procedure", "singles")
+    },
     # derivations
     # proof
     # report
     "report.accuracy": "report.accuracy.page",
     "report.accuracy_figure": "report.accuracy.figure",
+    "report.audit_data": "report.audit.data",
+    "report.audit_summary": "report.audit.summary",
     "report.check": "report.check.words",
     "report.check_figure": "report.check.figure",
     "report.check_formats": "report.check.formats",

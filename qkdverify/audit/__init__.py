@@ -1,8 +1,8 @@
 """From a run's counts to its key length, as published and certified."""
 
-from qkdverify.audit.analyses import ANALYSES
+from qkdverify.analyses import ANALYSES
 from qkdverify.audit.job import audit
-from qkdverify.audit.result import Account, Audit, Cost, CrossCheck, Key, LedgerEntry, Step
+from qkdverify.audit.result import Account, Audit, Cost, CrossCheck, Implied, Key, LedgerEntry, Step
 
 __all__ = [
     "ANALYSES",
@@ -10,6 +10,7 @@ __all__ = [
     "Audit",
     "Cost",
     "CrossCheck",
+    "Implied",
     "Key",
     "LedgerEntry",
     "Step",

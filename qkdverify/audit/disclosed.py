@@ -6,7 +6,7 @@ A key is floored and clipped at 0 by itself, so a total over several keys would 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from qkdverify.audit.parameters import DISCLOSED_BITS
+from qkdverify.analyses.parameters import DISCLOSED_BITS
 from qkdverify.errors import InputError
 from qkdverify.limits import MAX_COUNT
 from qkdverify.tables.counts import Value

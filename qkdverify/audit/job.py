@@ -1,26 +1,49 @@
 """From a count table to an `Audit`: settle the settings, then run the analysis on each block."""
 
 import os
-from collections.abc import Mapping
-from fractions import Fraction
+from dataclasses import replace
+from typing import TYPE_CHECKING, Protocol
 
-from qkdverify.audit.analyses import ANALYSES, DEFAULT_ANALYSIS
+from qkdverify.analyses import ANALYSES, DEFAULT_ANALYSIS, AnalysisLike, find_analysis
+from qkdverify.analyses.parameters import CLAIMED_BITS, EC_INEFFICIENCY
 from qkdverify.audit.disclosed import Disclosed, disclosed_by_key
-from qkdverify.audit.parameters import CLAIMED_BITS, EC_INEFFICIENCY, Amount, Choice
-from qkdverify.audit.result import Audit, Key, Setting
-from qkdverify.errors import InputError
+from qkdverify.audit.result import Account, Audit, CrossCheck, Key
+from qkdverify.audit.rounded import over_ranges
+from qkdverify.audit.settings import inefficiencies, settings_of
 from qkdverify.progress import Progress, silent
-from qkdverify.tables import CountTable, read_counts
-from qkdverify.tables.counts import Value, show
-from qkdverify.tables.numbers import quote
+from qkdverify.tables import Block, CountTable, read_counts
+from qkdverify.tables.counts import Value
+
+if TYPE_CHECKING:
+    from qkdverify.audit.leakage import Leakage
 
 CROSS_CHECKED_BLOCKS = 3
+
+
+class Procedure(Protocol):
+    """An analysis at fixed settings. A chain gives one; a class may also be written by hand."""
+
+    @property
+    def key_bases(self) -> tuple[str, ...]:
+        """The bases that give key."""
+
+    def account(self) -> Account:
+        """The ledger of a block, and what the figures rest on."""
+
+    def require(self, block: Block) -> None:
+        """Raise `InputError` unless the analysis applies to this block."""
+
+    def keys(self, block: Block, leakage: "Leakage") -> tuple[Key, ...]:
+        """One key for each of `key_bases`."""
+
+    def cross_checks(self, block: Block) -> tuple[CrossCheck, ...]:
+        """Slower comparisons, for the report."""
 
 
 def audit(
     table: CountTable | str | os.PathLike[str],
     *,
-    analysis: str = DEFAULT_ANALYSIS,
+    analysis: AnalysisLike = DEFAULT_ANALYSIS,
     ec_inefficiency: Value | None = None,
     disclosed_bits: Disclosed | None = None,
     claimed_bits: Value | None = None,
@@ -30,104 +53,68 @@ def audit(
 ) -> Audit:
     """The published and the certified key length of a run, given as a table or a file.
 
-    `parameters` are those that `ANALYSES[analysis]` declares: for zhang2017 `epsilon`, `method`,
-    `interval` and `key_basis`; for lim2014 `epsilon_sec`, `epsilon_cor`, `interval` and
-    `key_basis`. Numbers are exact, and a float stands for the decimal that it prints as.
+    `analysis` is a name of `ANALYSES`, an `Analysis`, or a Python file with one, which is run.
+    `parameters` are those that it declares, such as `epsilon`, `interval` and `key_basis`.
+    Numbers are exact, and a float stands for the decimal that it prints as.
 
     Give `ec_inefficiency`, or in its place `disclosed_bits`: a mapping from the basis, or from
     (block, basis) if there are several blocks. `cross_check` adds the slower comparisons of the
     report, such as the linear programs, for the first three blocks.
     """
-    if analysis not in ANALYSES:
-        raise InputError(f"no analysis is named {quote(analysis)}; try {', '.join(ANALYSES)}")
+    chosen = find_analysis(analysis)
     if not isinstance(table, CountTable):
-        table = read_counts(table, allow_nonzero_vacuum=ANALYSES[analysis].allows_nonzero_vacuum)
-    notes = list(table.notes)
-    settings = _settings(analysis, parameters, table, notes)
+        table = read_counts(
+            table, allow_nonzero_vacuum=chosen.allows_nonzero_vacuum, allow_missing=True
+        )
+    notes, disclosed = list(table.notes), disclosed_bits is not None
+    settings = settings_of(chosen, parameters, table, notes)
     claim = None if claimed_bits is None else CLAIMED_BITS.parse(claimed_bits)
-    inefficiency = _inefficiency(ec_inefficiency, disclosed_bits, table, notes)
+    factors = inefficiencies(ec_inefficiency, table, notes, disclosed=disclosed)
 
+    from qkdverify.analyses.chain import Chain
+    from qkdverify.audit.consistency import implied
     from qkdverify.audit.leakage import Leakage
+    from qkdverify.audit.procedure import ChainProcedure
 
-    procedure = ANALYSES[analysis].at(settings)
-    names = [block.name for block in table.blocks]
-    if disclosed_bits is None:
-        leakage = Leakage(inefficiency=inefficiency)
-    else:
-        leakage = Leakage(disclosed=disclosed_by_key(disclosed_bits, names, procedure.key_bases))
+    built, relative = chosen.at(settings), table.sent_is_relative
+    procedure: Procedure = built
+    if isinstance(built, Chain):
+        procedure = ChainProcedure(chosen, built, settings, disclosed=disclosed, relative=relative)
+    names, account = [block.name for block in table.blocks], procedure.account()
+    bits = (
+        {}
+        if disclosed_bits is None
+        else disclosed_by_key(disclosed_bits, names, procedure.key_bases)
+    )
     for block in table.blocks:
         procedure.require(block)
     keys: list[Key] = []
-    for done, block in enumerate(table.blocks):
+    for done, (block, f) in enumerate(zip(table.blocks, factors, strict=True)):
         progress(done, len(names), "auditing blocks")
-        keys += procedure.keys(block, leakage)
+        leakage = Leakage(f, bits)
+        found = procedure.keys(block, leakage)
+        least: list[int | None] = [None] * len(found)
+        if table.if_rounded and isinstance(procedure, ChainProcedure):
+            least = [*over_ranges(procedure, table.if_rounded[done], leakage, found)]
+        keys += (
+            replace(key, certified_if_rounded=length, ec_inefficiency=None if disclosed else f)
+            for key, length in zip(found, least, strict=True)
+        )
     checked = table.blocks[:CROSS_CHECKED_BLOCKS] if cross_check else ()
     cross_checks = {block.name: procedure.cross_checks(block) for block in checked}
     progress(len(names), len(names), "auditing blocks")
-    if inefficiency is not None:
-        settings[EC_INEFFICIENCY.name] = inefficiency
+    if not disclosed and len(set(factors)) == 1 and factors[0]:
+        settings[EC_INEFFICIENCY.name] = factors[0]
     return Audit(
-        analysis=analysis,
-        citation=ANALYSES[analysis].citation,
+        analysis=chosen.name,
+        citation=chosen.citation,
         settings=settings,
-        account=procedure.account(),
+        account=account,
         table=table,
         keys=tuple(keys),
         cross_checks=cross_checks,
         notes=tuple(notes),
         claimed_bits=claim,
+        implied=tuple(one for block in table.blocks for one in implied(block, relative=relative)),
+        built_in=any(chosen is known for known in ANALYSES.values()),
     )
-
-
-def _settings(
-    analysis: str, given: Mapping[str, Value | None], table: CountTable, notes: list[str]
-) -> dict[str, Setting]:
-    declared = {parameter.name: parameter for parameter in ANALYSES[analysis].parameters}
-    for name, value in given.items():
-        if value is not None and name not in declared:
-            options = ", ".join(parameter.option for parameter in declared.values())
-            raise InputError(
-                f"--{name.replace('_', '-')} is not an option of {analysis}, which takes {options}"
-            )
-    settings: dict[str, Setting] = {}
-    for name, parameter in declared.items():
-        value = given.get(name)
-        if isinstance(parameter, Choice):
-            settings[name] = parameter.choices[0] if value is None else parameter.parse(value)
-        elif (amount := _amount(parameter, value, table, notes)) is not None:
-            settings[name] = amount
-        else:
-            raise InputError(
-                f"{analysis} needs {parameter.option}, for example "
-                f"{parameter.option} {parameter.example}"
-            )
-    return settings
-
-
-def _inefficiency(
-    given: Value | None, disclosed: Disclosed | None, table: CountTable, notes: list[str]
-) -> Fraction | None:
-    if disclosed is not None:
-        if given is not None:
-            raise InputError("give --ec-inefficiency or the disclosed bits, not both")
-        return None
-    inefficiency = _amount(EC_INEFFICIENCY, given, table, notes)
-    if inefficiency is None:
-        raise InputError(
-            "the cost of error correction is missing: give --ec-inefficiency, for example "
-            f"--ec-inefficiency {EC_INEFFICIENCY.example}, or --disclosed-bits"
-        )
-    return inefficiency
-
-
-def _amount(
-    parameter: Amount, given: Value | None, table: CountTable, notes: list[str]
-) -> Fraction | None:
-    """The caller's value, or else the one that the table states."""
-    stated = table.parameters.get(parameter.name)
-    if given is None:
-        return None if stated is None else parameter.parse(stated)
-    value = parameter.parse(given)
-    if stated not in (None, value):
-        notes.append(f"{parameter.option} replaces the table's own value, {show(stated)}.")
-    return value

@@ -1,6 +1,7 @@
 """What an audit returns. Nothing here belongs to one paper, so one report serves every analysis.
 
-Text fields are the project's own Markdown; block names and `Audit.notes` may be a user's.
+Text fields are the project's own Markdown, unless the analysis is not `Audit.built_in`. Block
+names and `Audit.notes` may be a user's.
 """
 
 from collections.abc import Mapping
@@ -8,9 +9,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from qkdverify.analyses.parameters import Setting as Setting
 from qkdverify.tables import CountTable
-
-Setting = Fraction | str
 
 
 class Quantity(NamedTuple):
@@ -56,9 +56,23 @@ class CrossCheck(NamedTuple):
     rows: tuple[tuple[str | float | None, ...], ...]
 
 
+class Implied(NamedTuple):
+    """What the counts of one basis say of the channel; `None` where the table does not tell."""
+
+    block: str
+    basis: str
+    transmittance: float | None
+    error_rate: float | None
+    error_rate_of: str
+    """The state whose error rate this is: the signal, unless its errors are not given."""
+
+
 @dataclass(frozen=True, slots=True)
 class Key:
-    """The key of one basis of one block."""
+    """The key of one basis of one block.
+
+    If the table looks rounded, `certified_if_rounded` holds for all that it could stand for.
+    """
 
     block: str
     basis: str
@@ -70,6 +84,8 @@ class Key:
     why_no_published: str = ""
     why_no_certified: str = ""
     warnings: tuple[str, ...] = ()
+    certified_if_rounded: int | None = None
+    ec_inefficiency: Fraction | None = None
 
     def step(self, name: str) -> Step:
         """The step whose quantity has this name."""
@@ -78,7 +94,11 @@ class Key:
 
 @dataclass(frozen=True)
 class Account:
-    """How an analysis explains itself at given settings. `ledger` covers one block."""
+    """How an analysis explains itself at given settings. `ledger` covers one block.
+
+    `own_steps` names a user's steps, on which the certified length is conditional, each with what
+    stands behind it.
+    """
 
     published_method: str
     certified_method: str
@@ -88,6 +108,7 @@ class Account:
     claims: tuple[str, ...]
     assumptions: Mapping[str, str]
     published_caveat: str
+    own_steps: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -103,6 +124,8 @@ class Audit:
     cross_checks: Mapping[str, tuple[CrossCheck, ...]] = field(repr=False)
     notes: tuple[str, ...] = ()
     claimed_bits: Fraction | None = None
+    implied: tuple[Implied, ...] = field(default=(), repr=False)
+    built_in: bool = True
 
     @property
     def key_bits_published(self) -> int:
@@ -113,6 +136,18 @@ class Audit:
     def key_bits_certified(self) -> int:
         """The length with every step sound and rounded toward less key."""
         return sum(key.certified for key in self.keys)
+
+    @property
+    def key_bits_if_rounded(self) -> int | None:
+        """The certified length for all that the numbers could stand for, if some look rounded."""
+        lengths = [key.certified_if_rounded for key in self.keys]
+        return None if None in lengths else sum(filter(None, lengths))
+
+    @property
+    def claim_holds_if_rounded(self) -> bool | None:
+        """Whether `claimed_bits` is within that length too; `None` without either."""
+        least = self.key_bits_if_rounded
+        return None if self.claimed_bits is None or least is None else self.claimed_bits <= least
 
     @property
     def claim_holds(self) -> bool | None:

@@ -1,43 +1,21 @@
 """`qkdverify audit`: the key length of a run. Its options come from the analyses' declarations."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from qkdverify.audit import ANALYSES, audit
-from qkdverify.audit.analyses import DEFAULT_ANALYSIS
+from qkdverify.analyses import DEFAULT_ANALYSIS, find_analysis
+from qkdverify.analyses.parameters import CLAIMED_BITS, EC_INEFFICIENCY
+from qkdverify.audit import audit
 from qkdverify.audit.disclosed import Place, read_disclosed
-from qkdverify.audit.parameters import CLAIMED_BITS, EC_INEFFICIENCY, Amount, Choice
+from qkdverify.cli.analysis_options import analysis_option, parameter_options, with_assignments
 from qkdverify.cli.common import Exit, json_option, print_json, progress_display
 from qkdverify.cli.table_options import TableReading, read_table, table_options
 from qkdverify.errors import InputError
-from qkdverify.tables import CountTable, example_names, example_path
+from qkdverify.tables import example_names, example_path
 from qkdverify.tables.counts import Value
 
 _DEFAULT_EXAMPLE = "gys-100km"
-
-
-def _analysis_options(function: Callable[..., Exit]) -> Callable[..., Exit]:
-    """One option for each name that any analysis declares. The job checks the values."""
-    declared: dict[str, dict[str, Amount | Choice]] = {}
-    for name, analysis in ANALYSES.items():
-        for parameter in analysis.parameters:
-            declared.setdefault(parameter.option, {})[name] = parameter
-    for option, by_analysis in reversed(declared.items()):
-        first = next(iter(by_analysis.values()))
-        users = "; ".join(
-            f"{name}: {', '.join([f'{one.choices[0]} (default)', *one.choices[1:]])}"
-            if isinstance(one, Choice)
-            else name
-            for name, one in by_analysis.items()
-        )
-        metavar = "NAME" if isinstance(first, Choice) else "NUMBER"
-        function = click.option(option, metavar=metavar, help=f"{first.help} For {users}.")(
-            function
-        )
-    return function
 
 
 @click.command("audit")
@@ -49,14 +27,8 @@ def _analysis_options(function: Callable[..., Exit]) -> Callable[..., Exit]:
     metavar="[NAME]",
     help=f"Audit a simulated run in place of RUN: {' or '.join(example_names())}.",
 )
-@click.option(
-    "--analysis",
-    type=click.Choice(list(ANALYSES), case_sensitive=False),
-    default=DEFAULT_ANALYSIS,
-    show_default=True,
-    help="Whose analysis to follow.",
-)
-@_analysis_options
+@analysis_option("Whose analysis to follow", DEFAULT_ANALYSIS)
+@parameter_options()
 @click.option(EC_INEFFICIENCY.option, metavar="F", help=EC_INEFFICIENCY.help)
 @click.option(
     "--disclosed-bits",
@@ -88,6 +60,7 @@ def command(
     run: Path | None,
     example: str | None,
     analysis: str,
+    assignments: tuple[str, ...],
     disclosed_texts: tuple[str, ...],
     disclosed_file: Path | None,
     cross_check: bool,
@@ -106,13 +79,15 @@ def command(
     qkdverify audit run.csv --epsilon 1e-10 --ec-inefficiency 1.22 --out report
     """
     from qkdverify.report.audit import AUDIT_FILES, audit_files
-    from qkdverify.report.audit_data import audit_json
-    from qkdverify.report.audit_summary import audit_summary
+    from qkdverify.report.audit.data import audit_json
+    from qkdverify.report.audit.summary import audit_summary
     from qkdverify.report.files import Outputs, below
 
     if (run is None) == (example is None):
         raise InputError("name one table of counts: a file, or --example")
-    outputs = Outputs(run, disclosed_file, reading["mapping"])
+    chosen = find_analysis(analysis)
+    parameters = with_assignments(chosen, parameters, assignments)
+    outputs = Outputs(run, disclosed_file, reading["mapping"], chosen.file)
     outputs.reserve_report(out, AUDIT_FILES)
     disclosed = [*map(_disclosed, disclosed_texts)]
     if disclosed_file is not None:
@@ -121,14 +96,17 @@ def command(
         table = read_table(
             run or example_path(str(example)),
             reading,
-            allow_nonzero_vacuum=ANALYSES[analysis].allows_nonzero_vacuum,
+            allow_nonzero_vacuum=chosen.allows_nonzero_vacuum,
+            allow_missing=True,
             progress=progress,
         )
         if example is not None:
-            table = _with_example_settings(table, analysis, parameters)
+            for one in chosen.amounts + [EC_INEFFICIENCY] * (not disclosed):
+                if parameters.get(one.name) is None:
+                    parameters[one.name] = one.example or None
         result = audit(
             table,
-            analysis=analysis,
+            analysis=chosen,
             disclosed_bits=disclosed or None,
             cross_check=cross_check or out is not None,
             progress=progress,
@@ -147,14 +125,3 @@ def _disclosed(text: str) -> tuple[Place, Value]:
     place, _, bits = text.rpartition("=")
     block, _, basis = place.rpartition(":")
     return (block, basis.strip()), bits
-
-
-def _with_example_settings(
-    table: CountTable, analysis: str, given: dict[str, str | None]
-) -> CountTable:
-    stated = {
-        parameter.name: parameter.parse(parameter.example)
-        for parameter in (*ANALYSES[analysis].parameters, EC_INEFFICIENCY)
-        if isinstance(parameter, Amount) and given[parameter.name] is None
-    }
-    return replace(table, parameters=stated)

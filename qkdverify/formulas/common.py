@@ -33,6 +33,7 @@ hoeffding_deviation = Formula(
     source="Hoeffding's inequality for n trials; epsilon is for one side",
     domain=(n >= 0, epsilon > 0, epsilon < 1),
     safe_side=Side.UPPER,
+    failure=epsilon,
 )
 poisson = Formula(
     "common.poisson",

@@ -22,7 +22,8 @@ class Side(StrEnum):
 class Formula:
     """One formula. Calling it gives a SymPy expression that proofs print by its `symbol`.
 
-    `domain` holds SymPy relations among the `arguments`, which are SymPy symbols.
+    `domain` holds SymPy relations among the `arguments`, which are SymPy symbols. `failure` is
+    the probability, in the same arguments, with which its source says that a bound may fail.
     """
 
     id: str
@@ -32,6 +33,7 @@ class Formula:
     source: str = field(default="", kw_only=True)
     domain: tuple[Expression, ...] = field(default=(), kw_only=True)
     safe_side: Side = field(default=Side.NEITHER, kw_only=True)
+    failure: Expression = field(default=None, kw_only=True)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -53,7 +55,7 @@ class Formula:
 
     @cached_property
     def _node(self) -> type[Node]:
-        return type(self.id, (Node,), {"op": "call", "label": self.definition})
+        return type(self.id, (Node,), {"op": "call", "label": self.definition, "formula": self})
 
     def __call__(self, *values: Expression) -> Expression:
         """The formula at `values`, or at its own arguments when none are given."""

@@ -103,4 +103,5 @@ key_length = Formula(
     source=f"{PAPER}, Eq. 1, before flooring; a phase error above 1/2 counts as 1/2",
     domain=(phi >= 0, leak >= 0, secrecy > 0, secrecy < 1, correctness > 0, correctness < 1),
     safe_side=Side.LOWER,
+    failure=5 * secrecy / 21 + correctness,
 )

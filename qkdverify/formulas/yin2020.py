@@ -31,6 +31,7 @@ mean_lower = Formula(
     source=f"{PAPER}: from an observed count to its mean",
     domain=(x >= 0, *_EPSILON),
     safe_side=Side.LOWER,
+    failure=epsilon,
 )
 mean_upper = Formula(
     "yin2020.mean-upper",
@@ -40,6 +41,7 @@ mean_upper = Formula(
     source=f"{PAPER}: from an observed count to its mean",
     domain=(x >= 0, *_EPSILON),
     safe_side=Side.UPPER,
+    failure=epsilon,
 )
 observed_lower = Formula(
     "yin2020.observed-lower",
@@ -49,6 +51,7 @@ observed_lower = Formula(
     source=f"{PAPER}: from a mean to the observed count",
     domain=(y >= 0, *_EPSILON),
     safe_side=Side.LOWER,
+    failure=epsilon,
 )
 observed_upper = Formula(
     "yin2020.observed-upper",
@@ -58,4 +61,5 @@ observed_upper = Formula(
     source=f"{PAPER}: from a mean to the observed count",
     domain=(y >= 0, *_EPSILON),
     safe_side=Side.UPPER,
+    failure=epsilon,
 )

@@ -6,10 +6,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-
-from qkdverify.audit import ANALYSES, Account, Cost, Key, LedgerEntry, Step, audit
 from qkdverify.audit.analyses import Analysis
 from qkdverify.audit.parameters import failure_probability
+
+from qkdverify.audit import ANALYSES, Account, Cost, Key, LedgerEntry, Step, audit
 from qkdverify.audit.result import Quantity
 from qkdverify.report.audit import audit_markdown
 from qkdverify.tables import CountTable, example_path

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from qkdverify.audit.intervals import INTERVALS
+from qkdverify.analyses.zhang2017.intervals import INTERVALS
 from qkdverify.exact.tails_inverse import poisson_mean_lower
 
 TRIALS = 48

@@ -112,15 +112,6 @@ def test_a_path_and_a_float_are_read_as_written():
     assert r"32\,588" in result._repr_latex_()
 
 
-def test_an_option_replaces_the_tables_setting(gys):
-    table = replace(
-        gys, parameters={"epsilon": Fraction(1, 10**10), "ec_inefficiency": Fraction(2)}
-    )
-    result = audit(table, ec_inefficiency=1.22)
-    assert result.key_bits_published == 32_806
-    assert "replaces" in result.notes[0]
-
-
 def test_disclosed_bits_are_charged_to_their_own_key(gys, two_blocks, biased, lim):
     result = audit(gys, epsilon=1e-10, disclosed_bits={"z": 60_000, "X": 1000})
     in_z, in_x = result.keys

@@ -2,9 +2,9 @@ import random
 from fractions import Fraction
 
 import pytest
+from qkdverify.derivations.zhang2017.cross_check.linear_program import PHOTONS, Program
 
 from qkdverify.audit import audit
-from qkdverify.audit.zhang2017.linear_program import PHOTONS, Program
 from qkdverify.exact import enclose, lower, upper
 from qkdverify.formulas import zhang2017
 from qkdverify.tables import BasisCounts, StateCounts

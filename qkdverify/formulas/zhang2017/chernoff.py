@@ -81,6 +81,7 @@ mean_lower = Formula(
     source=f"{PAPER}, Eqs. 27-29",
     domain=(chi >= 0, *EPSILON),
     safe_side=Side.LOWER,
+    failure=epsilon / 2,
 )
 mean_upper = Formula(
     "zhang2017.mean-upper",
@@ -90,6 +91,7 @@ mean_upper = Formula(
     source=f"{PAPER}, Eqs. 27-29",
     domain=(chi >= 0, *EPSILON),
     safe_side=Side.UPPER,
+    failure=epsilon / 2,
 )
 side_exponent = Formula(
     "zhang2017.side-exponent",

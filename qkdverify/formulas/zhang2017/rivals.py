@@ -34,6 +34,7 @@ gaussian_lower = Formula(
     source=f"{PAPER}, Eq. C1; not rigorous, and negative for a small count",
     domain=(chi >= 0, *EPSILON),
     safe_side=Side.LOWER,
+    failure=_side,
 )
 gaussian_upper = Formula(
     "zhang2017.gaussian-upper",
@@ -43,6 +44,7 @@ gaussian_upper = Formula(
     source=f"{PAPER}, Eq. C1; not rigorous",
     domain=(chi >= 0, *EPSILON),
     safe_side=Side.UPPER,
+    failure=_side,
 )
 curty_deviation = Formula(
     "zhang2017.curty-deviation",
@@ -75,6 +77,7 @@ curty_lower = Formula(
     source=f"{PAPER}, Appendix D, tests 2 and 3; negative for a small count",
     domain=_TRIALS,
     safe_side=Side.LOWER,
+    failure=_side,
 )
 curty_upper = Formula(
     "zhang2017.curty-upper",
@@ -88,4 +91,5 @@ curty_upper = Formula(
     source=f"{PAPER}, Appendix D, test 1",
     domain=_TRIALS,
     safe_side=Side.UPPER,
+    failure=_side,
 )

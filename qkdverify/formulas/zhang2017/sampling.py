@@ -50,4 +50,5 @@ phase_error_upper = Formula(
     source=f"{PAPER}, Eq. B4",
     domain=sampling_deviation.domain,
     safe_side=Side.UPPER,
+    failure=epsilon,
 )

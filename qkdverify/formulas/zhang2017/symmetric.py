@@ -49,6 +49,7 @@ closed_lower = Formula(
     source=f"{PAPER}, Eqs. 30 and A11",
     domain=(*EPSILON, chi > 6 * exponent()),
     safe_side=Side.LOWER,
+    failure=epsilon / 2,
 )
 closed_upper = Formula(
     "zhang2017.closed-upper",
@@ -58,6 +59,7 @@ closed_upper = Formula(
     source=f"{PAPER}, Eqs. 30 and A11",
     domain=(*EPSILON, chi > 6 * exponent()),
     safe_side=Side.UPPER,
+    failure=epsilon / 2,
 )
 observed_deviation = Formula(
     "zhang2017.observed-deviation",
@@ -85,6 +87,7 @@ observed_lower = Formula(
     source=f"{PAPER}, Eq. 33; negative for a small mean",
     domain=(mean >= 0, *EPSILON),
     safe_side=Side.LOWER,
+    failure=epsilon / 2,
 )
 observed_upper = Formula(
     "zhang2017.observed-upper",
@@ -94,4 +97,5 @@ observed_upper = Formula(
     source=f"{PAPER}, Eq. 33",
     domain=(mean >= 0, *EPSILON),
     safe_side=Side.UPPER,
+    failure=epsilon / 2,
 )

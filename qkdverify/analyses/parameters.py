@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qkdverify.audit.result import Setting
 from qkdverify.errors import InputError, LimitError
 from qkdverify.limits import MAX_COUNT, MAX_EPSILON, MIN_EPSILON
 from qkdverify.tables.counts import show
 from qkdverify.tables.numbers import AmbiguousNumber, parse_number, quote
+
+Setting = Fraction | str
 
 
 @dataclass(frozen=True)

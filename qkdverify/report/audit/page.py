@@ -1,46 +1,32 @@
-"""The Markdown report of an audit. It knows no analysis: each explains itself in its result."""
+"""The Markdown report of an audit."""
 
-import json
-from collections.abc import Sequence
 from fractions import Fraction
 
 from qkdverify import __version__
-from qkdverify.audit import Audit, CrossCheck, Key
+from qkdverify.audit import Audit, CrossCheck
 from qkdverify.report import markdown as md
-from qkdverify.report.audit_data import audit_json, keys_csv
-from qkdverify.report.audit_summary import (
+from qkdverify.report.audit.blocks import block_table, channel
+from qkdverify.report.audit.summary import (
     cell,
     claim_verdict,
+    condition,
     count,
     failure_total,
+    if_rounded,
     number,
     reasons,
     settings,
     warnings,
 )
-from qkdverify.report.files import MARK
 from qkdverify.tables import BASES, STATES, Block
 from qkdverify.tables.counts import Range
 
 _BLOCKS_IN_FULL = 3
-_KEYS_LISTED = 40
-_KEYS_FILE = "audit-keys.csv"
-AUDIT_FILES = ("audit.md", "audit.json", _KEYS_FILE)
-"""All that `audit_files` may give. One that it leaves out is removed from the folder."""
+KEYS_FILE, FIGURE_FILE = "audit-keys.csv", "audit-blocks.png"
 _RELATIVE = (
     "The table has no pulse counts, so any yield below is multiplied by the unknown number of "
     "pulses. The key length does not depend on that number."
 )
-
-
-def audit_files(result: Audit) -> dict[str, str]:
-    """The report and its data, by file name."""
-    data = {"generator": MARK, "schema": 1, **audit_json(result)}
-    return {
-        "audit.md": audit_markdown(result),
-        "audit.json": json.dumps(data, indent=1, allow_nan=False) + "\n",
-        _KEYS_FILE: keys_csv(result),
-    }
 
 
 def audit_markdown(result: Audit) -> str:
@@ -50,12 +36,12 @@ def audit_markdown(result: Audit) -> str:
         "# Key-length audit",
         *_verdict(result),
         *_keys(result),
-        *_costs(result.keys),
+        *_costs(result),
         *_ledger(result),
         *_foundations(result),
         *(part for block in blocks[:_BLOCKS_IN_FULL] for part in _block(result, block)),
         f"The bounds of the other {len(blocks) - _BLOCKS_IN_FULL:,} blocks are in "
-        f"{md.code(_KEYS_FILE)} and {md.code('audit.json')}."
+        f"{md.code(KEYS_FILE)} and {md.code('audit.json')}."
         if len(blocks) > _BLOCKS_IN_FULL
         else "",
         f"Made by qkdverify {__version__}. Key lengths are exact; other numbers are shown to the "
@@ -63,25 +49,30 @@ def audit_markdown(result: Audit) -> str:
     )
 
 
+def _said(result: Audit, text: str) -> str:
+    """The words of an analysis. Those of a user's stay text."""
+    return text if result.built_in else md.text(text)
+
+
 def _verdict(result: Audit) -> list[str]:
-    account, claim = result.account, claim_verdict(result)
+    account, claim, least = result.account, claim_verdict(result), result.key_bits_if_rounded
+    published = f"{account.published_method} {account.published_caveat}"
+    rows = [
+        [
+            "Certified",
+            f"**{result.key_bits_certified:,}**",
+            _said(result, account.certified_method),
+        ],
+        *([] if least is None else [["If rounded", f"{least:,}", md.text(if_rounded(result))]]),
+        ["Published", f"{result.key_bits_published:,}", _said(result, published)],
+    ]
     return [
-        f"**{result.key_bits_certified:,} bits are certified**, by the analysis of "
-        f"{result.citation}, under the assumptions listed below.",
+        f"**{result.key_bits_certified:,} bits are certified{condition(result)}**, by the analysis "
+        f"of {_said(result, result.citation)}, under the assumptions listed below.",
         f"**{claim}**" if claim else "",
-        md.table(
-            ["Key", "Bits", "How it was found"],
-            [
-                ["Certified", f"**{result.key_bits_certified:,}**", account.certified_method],
-                [
-                    "Published",
-                    f"{result.key_bits_published:,}",
-                    f"{account.published_method} {account.published_caveat}",
-                ],
-            ],
-            "lrl",
-        ),
-        f"Failure probability: {failure_total(result)} {account.meaning_of_total}",
+        md.table(["Key", "Bits", "How it was found"], rows, "lrl"),
+        f"Failure probability: {_said(result, failure_total(result))} "
+        + _said(result, account.meaning_of_total),
         md.bullets(
             [
                 *(f"**No certified key** {md.text(x)}" for x in reasons(result, certified=True)),
@@ -95,25 +86,26 @@ def _verdict(result: Audit) -> list[str]:
 
 
 def _keys(result: Audit) -> list[str]:
-    if len(result.keys) == 1:
-        return []
-    skipped = int(len(result.table.blocks) == 1)
+    if len(result.table.blocks) > 1:
+        header, *rows = block_table(result, md.text)
+        return [
+            "## Blocks",
+            f"![The key of each block]({FIGURE_FILE})",
+            md.table(header, rows, "l" + "r" * (len(header) - 1)),
+            f"The last columns are what the counts imply. {md.code(KEYS_FILE)} has every key.",
+        ]
     rows = [
-        [md.text(k.block), k.basis, count(k.sifted_bits), f"{k.published:,}", f"{k.certified:,}"]
-        for k in result.keys[:_KEYS_LISTED]
+        [k.basis, count(k.sifted_bits), f"{k.published:,}", f"{k.certified:,}"] for k in result.keys
     ]
-    header = ["Block", "Basis", "Sifted bits", "Published", "Certified"]
     return [
         "## Keys",
-        md.table(header[skipped:], (row[skipped:] for row in rows), "llrrr"[skipped:]),
-        f"These are the first {_KEYS_LISTED} of {len(result.keys):,} keys; "
-        f"{md.code(_KEYS_FILE)} has them all."
-        if len(result.keys) > _KEYS_LISTED
-        else "",
+        md.table(["Basis", "Sifted bits", "Published", "Certified"], rows, "lrrr"),
+        md.bullets(channel(one, relative=result.table.sent_is_relative) for one in result.implied),
     ]
 
 
-def _costs(keys: Sequence[Key]) -> list[str]:
+def _costs(result: Audit) -> list[str]:
+    keys = result.keys
     sifted = sum((key.sifted_bits for key in keys), Fraction(0))
 
     def row(label: str, published: Fraction | int, certified: Fraction | int) -> list[str]:
@@ -129,7 +121,7 @@ def _costs(keys: Sequence[Key]) -> list[str]:
                 row("**Sifted bits**", sifted, sifted),
                 *(
                     row(
-                        costs[0].label,
+                        _said(result, costs[0].label),
                         -sum(cost.published for cost in costs),
                         -sum(cost.certified for cost in costs),
                     )
@@ -152,7 +144,8 @@ def _fixed(value: Fraction | int, decimals: int) -> str:
 def _ledger(result: Audit) -> list[str]:
     account, blocks = result.account, len(result.table.blocks)
     rows = [
-        [entry.event, entry.share, number(entry.each * entry.times)] for entry in account.ledger
+        [_said(result, entry.event), _said(result, entry.share), number(entry.each * entry.times)]
+        for entry in account.ledger
     ]
     label = "**Total for a block**" if blocks > 1 else "**Total**"
     rows.append([label, f"**{account.block_total}**", f"**{number(result.failure_per_block)}**"])
@@ -172,8 +165,10 @@ def _foundations(result: Audit) -> list[str]:
     account = result.account
     return [
         "## What the certified length rests on",
-        "Assumed:",
-        md.bullets(f"{md.code(name)}: {text}" for name, text in account.assumptions.items()),
+        "Not proved, because they are your own steps:" if account.own_steps else "",
+        md.bullets(f"{md.code(n)} {md.text(text)}." for n, text in account.own_steps.items()),
+        "Assumed:" if account.assumptions else "",
+        md.bullets(f"{md.code(n)}: {_said(result, x)}" for n, x in account.assumptions.items()),
         f"Proved, and rechecked by {md.code('qkdverify verify --only ID')}: "
         f"{', '.join(map(md.code, account.claims))}."
         if account.claims
@@ -190,8 +185,13 @@ def _block(result: Audit, block: Block) -> list[str]:
     ]
     for key in (key for key in result.keys if key.block == block.name):
         rows = [
-            [md.math(what.symbol), what.meaning, what.source, cell(published), cell(certified)]
-            for what, published, certified in key.steps
+            [
+                md.math(symbol) if symbol else md.code(name),
+                *(_said(result, x) for x in words),
+                cell(published),
+                cell(certified),
+            ]
+            for (name, symbol, *words), published, certified in key.steps
         ]
         rows.append(["", "**Key length**", "", f"**{key.published:,}**", f"**{key.certified:,}**"])
         parts += [
@@ -216,7 +216,13 @@ def _counts(block: Block, *, relative: bool) -> str:
         (
             [
                 *(basis, name, number(state.intensity), count(state.sent)),
-                *(_range(state.detected_range), _range(state.errors_range)),
+                *(
+                    "–" if (basis, name, kind) in block.missing else _range(ends)
+                    for kind, ends in (
+                        ("detected", state.detected_range),
+                        ("errors", state.errors_range),
+                    )
+                ),
             ]
             for basis, counts in zip(BASES, block.bases, strict=True)
             for name, state in zip(STATES, counts.states, strict=True)

@@ -1,30 +1,44 @@
 """The few lines that `audit` prints, and the phrases that the full report shares with them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
+from qkdverify.analyses.analysis import option_for
 from qkdverify.audit import Audit, Key
+from qkdverify.report.audit.blocks import block_table, channel
+
+_MOST_LINES, _LONGEST_NAME = 8, 32
 
 
 def audit_summary(result: Audit, *, cross_checks: bool = False) -> str:
     """Plain text for a terminal."""
     account = result.account
     width = len(f"{max(result.key_bits_certified, result.key_bits_published):,}")
+
+    def total(label: str, lengths: list[int]) -> str:
+        return f"{label:14} {sum(lengths):{width},} bits{_by_basis(result, lengths)}"
+
+    rounded = result.key_bits_if_rounded is not None
     lines = [
-        f"Certified key: {result.key_bits_certified:{width},} bits"
-        f"{_by_basis(result, (key.certified for key in result.keys))}",
-        f"Published key: {result.key_bits_published:{width},} bits"
-        f"{_by_basis(result, (key.published for key in result.keys))}",
+        total("Certified key:", [key.certified for key in result.keys]) + condition(result),
+        total("If rounded:", [key.certified_if_rounded or 0 for key in result.keys])
+        if rounded
+        else None,
+        total("Published key:", [key.published for key in result.keys]),
         claim_verdict(result),
         *(f"No certified key {line}" for line in reasons(result, certified=True)),
         *(f"No published key {line}" for line in reasons(result, certified=False)),
         *(f"Warning {line}" for line in warnings(result)),
+        *(f"Not proved: your step {name} {text}." for name, text in account.own_steps.items()),
+        "",
+        *_what_was_read(result),
         "",
         f"Analysis: {result.citation}",
         f"Settings: {' '.join(settings(result))}",
         f"Certified by: {account.certified_method}",
-        f"Published by: {account.published_method} {account.published_caveat}",
+        f"If rounded: {if_rounded(result)}" if rounded else None,
+        f"Published by: {account.published_method} {account.published_caveat}".rstrip(),
         f"Failure probability: {failure_total(result)} {account.meaning_of_total}",
         *(f"Note: {note}" for note in result.notes),
     ]
@@ -32,9 +46,21 @@ def audit_summary(result: Audit, *, cross_checks: bool = False) -> str:
         for check in checks:
             lines += ["", check.title + (f", block {block!r}" if _several(result) else "")]
             cells = [check.header, *([cell(value) for value in row] for row in check.rows)]
-            widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-            lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+            lines += _aligned(cells, str.ljust)
     return "\n".join(line for line in lines if line is not None)
+
+
+def condition(result: Audit) -> str:
+    """What must follow the word certified, if it rests on steps that nothing vouches for."""
+    own = len(result.account.own_steps)
+    steps = "your own step is" if own == 1 else f"{own} steps of your own are"
+    return f", only if {steps} sound" if own else ""
+
+
+def if_rounded(result: Audit) -> str:
+    """What the key if rounded is."""
+    found = " ".join(result.table.rounded)
+    return f"Certified for everything that the typed numbers could stand for. {found}".rstrip()
 
 
 def claim_verdict(result: Audit) -> str | None:
@@ -46,14 +72,16 @@ def claim_verdict(result: Audit) -> str | None:
     if result.claim_holds:
         empty = result.failure_probability >= 1
         caveat = " But the failure probability is not below 1, so that means nothing." * empty
-        return f"{claim} holds, with {margin} to spare.{caveat}"
+        if result.claim_holds_if_rounded is False:
+            caveat += " It does not hold if the numbers are rounded: give the exact ones."
+        return f"{claim} holds, with {margin} to spare{condition(result)}.{caveat}"
     return f"{claim} does not hold: it exceeds the certified length by {margin}."
 
 
 def settings(result: Audit) -> list[str]:
     """The settings as options of the command."""
     return [
-        f"--{name.replace('_', '-')} {value if isinstance(value, str) else f'{float(value):.15g}'}"
+        f"{option_for(name)}{value if isinstance(value, str) else f'{float(value):.15g}'}"
         for name, value in {"analysis": result.analysis, **result.settings}.items()
     ]
 
@@ -107,6 +135,21 @@ def cell(value: str | float | None) -> str:
     return "–" if value is None else value if isinstance(value, str) else number(value)
 
 
+def _what_was_read(result: Audit) -> list[str]:
+    if not _several(result):
+        return [channel(one, relative=result.table.sent_is_relative) for one in result.implied]
+    rows = block_table(
+        result, lambda name: (name if name.isprintable() else repr(name))[:_LONGEST_NAME]
+    )
+    cut = len(rows) <= len(result.table.blocks)
+    return _aligned(rows, str.rjust) + ["Add --json or --out DIR for every block."] * cut
+
+
+def _aligned(rows: Sequence[Sequence[str]], pad: Callable[[str, int], str]) -> list[str]:
+    first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join([row[0].ljust(first), *map(pad, row[1:], widths)]).rstrip() for row in rows]
+
+
 def _several(result: Audit) -> bool:
     return len(result.table.blocks) > 1
 
@@ -133,4 +176,6 @@ def _grouped(result: Audit, messages: Iterable[tuple[Key, str]]) -> list[str]:
         else:
             place = "both bases" if others else f"basis {first.basis}"
         lines.append(f"in {place}: {text}")
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = ["in more places, which --json lists."]
     return lines

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from qkdverify.audit import Audit, Key
+from qkdverify.report.audit.summary import warnings
 from qkdverify.report.csv_text import csv_text
 
 
@@ -12,8 +13,11 @@ def audit_json(result: Audit) -> dict[str, object]:
     return {
         "key_bits_published": result.key_bits_published,
         "key_bits_certified": result.key_bits_certified,
+        "key_bits_if_rounded": result.key_bits_if_rounded,
+        "rounded": list(result.table.rounded),
         "claimed_bits": _plain(result.claimed_bits),
         "claim_holds": result.claim_holds,
+        "claim_holds_if_rounded": result.claim_holds_if_rounded,
         "analysis": result.analysis,
         "settings": {name: _plain(value) for name, value in result.settings.items()},
         "published_method": account.published_method,
@@ -29,7 +33,10 @@ def audit_json(result: Audit) -> dict[str, object]:
         ],
         "claims": list(account.claims),
         "assumptions": list(account.assumptions),
+        "own_steps": dict(account.own_steps),
         "notes": list(result.notes),
+        "warnings": warnings(result),
+        "implied": [one._asdict() for one in result.implied],
         "keys": [_key(key) for key in result.keys],
         "cross_checks": [
             {
@@ -47,13 +54,15 @@ def keys_csv(result: Audit) -> str:
     """One row a key, with the certified value of every intermediate bound."""
     names = [step.quantity.name for step in result.keys[0].steps]
     header = ["block", "basis", "key_bits_published", "key_bits_certified", *names, "why_no_key"]
+    implied = {(one.block, one.basis): one[2:4] for one in result.implied}
     return csv_text(
-        header,
+        [*header, "key_bits_if_rounded", "transmittance", "error_rate"],
         (
             [
                 *(key.block, key.basis, key.published, key.certified),
                 *(step.certified for step in key.steps),
-                key.why_no_certified,
+                *(key.why_no_certified, key.certified_if_rounded),
+                *implied.get((key.block, key.basis), (None, None)),
             ]
             for key in result.keys
         ),
@@ -66,6 +75,8 @@ def _key(key: Key) -> dict[str, object]:
         "basis": key.basis,
         "key_bits_published": key.published,
         "key_bits_certified": key.certified,
+        "key_bits_if_rounded": key.certified_if_rounded,
+        "ec_inefficiency": _plain(key.ec_inefficiency),
         "why_no_published_key": key.why_no_published or None,
         "why_no_certified_key": key.why_no_certified or None,
         "warnings": list(key.warnings),

@@ -1,0 +1,122 @@
+"""A whole chain from counts to a key. Building one checks its directions and its ε."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from qkdverify.analyses.chain.directions import Link, link
+from qkdverify.analyses.chain.inputs import CELLS, DERIVED, INEFFICIENCY, KEY_STEP, LEAKAGE_STEP
+from qkdverify.analyses.chain.ledger import require_within
+from qkdverify.analyses.chain.steps import ChainError, Mistake, Step
+from qkdverify.formulas import Side
+from qkdverify.terms.symbolic import Expression
+
+Links = Mapping[str, Link]
+Findings = Sequence[tuple[Expression, str]]
+"""Conditions, each with the words for it."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Chain:
+    """The way to the key of one basis, which is the step `key`, before flooring.
+
+    `steps` are as published. In the certified chain, each of `certified` takes the place of the
+    step of its name, or is added. Either chain must keep within `total`. `sifted` holds the
+    detections that make the key and the errors among them.
+    """
+
+    steps: Sequence[Step]
+    total: Expression
+    sifted: tuple[Expression, Expression]
+    certified: Sequence[Step] = ()
+    requires: Findings = ()
+    """What must hold of a table, or it is refused."""
+    contradictions: Findings = ()
+    """What no channel gives. The first that holds takes the certified key away."""
+    either_way: bool = False
+    """Look for contradictions with each basis as the key basis, whichever gives key."""
+    reasons: Findings = ()
+    """The first that holds explains a key of 0."""
+    costs: Mapping[str, Expression] = field(default_factory=dict)
+    """The bits that are left after each cost. The last is the key."""
+    mistakes: Sequence[Mistake] = ()
+    typical: Mapping[str, Fraction] = field(default_factory=dict)
+    """A usual value of each parameter that is no ε."""
+    assumptions: Mapping[str, str] = field(default_factory=dict)
+    """The words for those of the steps' claims that are assumed, if they are not common ones."""
+    published_method: str = "Each step as written."
+    published_caveat: str = ""
+    certified_method: str = "Each step enclosed in Arb and rounded toward less key."
+    meaning_of_total: str = "This is the sum of the steps' shares."
+    cross_checks: str = ""
+    """The `module:function` from a block and the settings to slower comparisons for a report."""
+    as_published: Links = field(init=False, repr=False)
+    as_certified: Links = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        published = _by_name(self.steps)
+        typical = dict.fromkeys(self.epsilons, Fraction(1, 10**10))
+        typical |= {str(INEFFICIENCY): Fraction(6, 5), **self.typical}
+        both = {"as_published": published, "as_certified": published | _by_name(self.certified)}
+        for which, steps in both.items():
+            if absent := {KEY_STEP, LEAKAGE_STEP} - set(steps):
+                raise ChainError(f"a chain needs a step named {min(absent)}")
+            links = link(steps, typical, self.epsilons)
+            if links[KEY_STEP].side != Side.LOWER:
+                raise ChainError(f"the step {KEY_STEP} must be a lower bound")
+            require_within(steps.values(), self.total, self.epsilons)
+            object.__setattr__(self, which, links)
+
+    @property
+    def epsilons(self) -> list[str]:
+        """The parameters of the total."""
+        return sorted(map(str, sympy.sympify(self.total).free_symbols))
+
+    @property
+    def certified_steps(self) -> list[Step]:
+        """The steps of the certified chain, in the order of `steps`."""
+        return [*(_by_name(self.steps) | _by_name(self.certified)).values()]
+
+    def step(self, name: str) -> Step:
+        """The published step of this name."""
+        if name not in (steps := _by_name(self.steps)):
+            raise ChainError(f"there is no step {name!r}; the steps are {', '.join(steps)}")
+        return steps[name]
+
+    def replacing(self, *steps: Step, **changes: Any) -> "Chain":
+        """The chain with these steps in place of those of their names, published and certified.
+
+        A step of a new name is added. `changes` replace other fields, such as `total`.
+        """
+        new, old = _by_name(steps), _by_name(self.steps)
+        for name in new.keys() & old.keys():
+            words = {
+                w: getattr(new[name], w) or getattr(old[name], w) for w in ("symbol", "meaning")
+            }
+            new[name] = replace(new[name], **words)
+        changes.setdefault("certified", [step for step in self.certified if step.name not in new])
+        return replace(self, steps=[*(old | new).values()], **changes)
+
+
+def inputs_of(links: Links, *names: str) -> set[str]:
+    """The steps of these names, and every step, cell and parameter that they depend on."""
+    found, open_names = set(names), list(names)
+    while open_names:
+        if (name := open_names.pop()) in links:
+            open_names += (reads := set(links[name].program.names) - found)
+            found |= reads
+    return found
+
+
+def _by_name(steps: Iterable[Step]) -> dict[str, Step]:
+    named: dict[str, Step] = {}
+    for step in steps:
+        if not isinstance(step, Step):
+            raise ChainError(f"a chain is made of steps, not of a {type(step).__name__}")
+        if step.name in named or step.name in CELLS or step.name in DERIVED:
+            raise ChainError(f"the name {step.name} is taken; give each step its own")
+        named[step.name] = step
+    return named

@@ -1,0 +1,24 @@
+"""Zhang et al. 2017. The chain is in its own module, so that `--help` loads no SymPy."""
+
+from qkdverify.analyses.analysis import Analysis
+from qkdverify.analyses.parameters import Choice, failure_probability
+
+ANALYSIS = Analysis(
+    "Zhang, Zhao, Razavi and Ma, Phys. Rev. A 95, 012333 (2017)",
+    "qkdverify.analyses.zhang2017.steps:chain",
+    (
+        failure_probability("epsilon", "Failure probability of each step.", example="1e-10"),
+        Choice(
+            "method",
+            "The paper's method behind the published figure; never the certified one.",
+            ("chernoff", "closed-form", "gaussian", "chernoff-hoeffding", "asymptotic"),
+        ),
+        Choice(
+            "interval",
+            "Bounds behind the certified figure; exact tails give more key.",
+            ("chernoff", "exact"),
+        ),
+        Choice("key_basis", "Where key is taken.", ("both", "Z", "X")),
+    ),
+    name="zhang2017",
+)

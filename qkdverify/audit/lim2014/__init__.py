@@ -1,1 +1,0 @@
-"""The analysis of Lim et al. 2014."""

@@ -1,0 +1,68 @@
+"""The options that choose an analysis and set its parameters, as the analyses declare them."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from qkdverify.analyses import ANALYSES, Amount, Analysis, Choice
+from qkdverify.errors import InputError
+from qkdverify.tables.numbers import quote
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def analysis_option(purpose: str, default: str | None = None) -> Callable[[Command], Command]:
+    """`--analysis`, which takes a name or a user's file."""
+    return click.option(
+        "--analysis",
+        metavar="NAME|FILE.py",
+        default=default,
+        show_default=True,
+        help=f"{purpose}: {', '.join(ANALYSES)}, or a Python file of your own, which is run.",
+    )
+
+
+def parameter_options(without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """An option for each name that an analysis declares, and `--set`. The job checks values."""
+    declared: dict[str, dict[str, Amount | Choice]] = {}
+    for name, analysis in ANALYSES.items():
+        for parameter in analysis.parameters:
+            if parameter.name not in without:
+                declared.setdefault(parameter.option, {})[name] = parameter
+
+    def decorate(function: Command) -> Command:
+        function = click.option(
+            "--set",
+            "assignments",
+            metavar="NAME=VALUE",
+            multiple=True,
+            help="A parameter of your own analysis.",
+        )(function)
+        for option, by_analysis in reversed(declared.items()):
+            first = next(iter(by_analysis.values()))
+            users = "; ".join(
+                f"{name}: {', '.join([f'{one.choices[0]} (default)', *one.choices[1:]])}"
+                if isinstance(one, Choice)
+                else name
+                for name, one in by_analysis.items()
+            )
+            metavar = "NAME" if isinstance(first, Choice) else "NUMBER"
+            text = f"{first.help} For {users}."
+            function = click.option(option, metavar=metavar, help=text)(function)
+        return function
+
+    return decorate
+
+
+def with_assignments(
+    analysis: Analysis, given: dict[str, Any], assignments: Sequence[str]
+) -> dict[str, Any]:
+    """The values of the options, and those of `--set`."""
+    for text in assignments:
+        name, equals, value = text.partition("=")
+        if not equals or given.get(name := name.strip().replace("-", "_")) is not None:
+            raise InputError(f"--set {quote(text)}: give each parameter once, as NAME=VALUE")
+        analysis.require_known({name: value})
+        given = given | {name: value}
+    return given
