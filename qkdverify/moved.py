@@ -55,6 +55,15 @@ MOVED: dict[str, str] = {
     "simulate.paper": "derivations.zhang2017.reproduction",
     "simulate.reliability": "derivations.zhang2017.reproduction.reliability",
     # tables
+    **{
+        f"tables.{old}": f"tables.{folder}.{old}"
+        for folder, names in {
+            "formats": "cells decoding delimited json_files workbook",
+            "headers": "layout vocabulary",
+            "blocks": "rounding states",
+        }.items()
+        for old in names.split()
+    },
 }
 """From an old module to its homes, with spaces between, all below `qkdverify`.
 

@@ -12,8 +12,11 @@ from typing import Any, TypeVar
 
 import click
 
+from qkdverify.cli.common import print_json
 from qkdverify.progress import Progress, silent
 from qkdverify.tables import CountTable, read_counts
+from qkdverify.tables.canonical import canonical_rows
+from qkdverify.tables.reader import Reading
 
 TableReading = Mapping[str, Any]
 """Keyword arguments for `read_counts` or, from `grid_options`, for `read_grid`."""
@@ -22,12 +25,12 @@ _Result = TypeVar("_Result")
 _MARKS = {"point": ".", "comma": ","}
 
 
-def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+def _pairs(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in texts:
         quantity, equals, name = text.partition("=")
         if not equals:
-            raise click.BadParameter(f"{text!r} is not QUANTITY=NAME, as in detected=hits")
+            raise click.BadParameter(f"{text!r} is not {option.metavar}")
         if pairs.setdefault(quantity, name) != name:
             raise click.BadParameter(f"{quantity!r} is mapped twice")
     return pairs
@@ -38,7 +41,9 @@ def _triple(_: click.Context, __: click.Parameter, text: str | None) -> list[str
 
 
 _GRID_OPTIONS = {
-    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
+    "sheet": click.option(
+        "--sheet", metavar="NAME", help="The sheet of a workbook, or the number of a text's table."
+    ),
     "decimal": click.option(
         "--decimal",
         type=click.Choice(list(_MARKS)),
@@ -53,7 +58,7 @@ _COUNT_OPTIONS = {
     "mapping": click.option(
         "--mapping",
         type=click.Path(dir_okay=False, path_type=Path),
-        help="A JSON file of columns, intensities and probabilities.",
+        help="A JSON file of columns, units, intensities and probabilities.",
     ),
     "columns": click.option(
         "--column",
@@ -62,6 +67,14 @@ _COUNT_OPTIONS = {
         multiple=True,
         callback=_pairs,
         help="Which column holds what, as in Z.signal.detected=n_key_mumax. Repeatable.",
+    ),
+    "units": click.option(
+        "--unit",
+        "units",
+        metavar="QUANTITY=UNIT",
+        multiple=True,
+        callback=_pairs,
+        help="A unit that the table leaves in doubt, as in gain=ppm or gain=1. Repeatable.",
     ),
     "intensities": click.option(
         "--intensities",
@@ -79,6 +92,14 @@ _COUNT_OPTIONS = {
         "--qber-unit",
         type=click.Choice(["percent", "fraction"]),
         help="The unit of a QBER that has no % sign.",
+    ),
+    "separate_blocks": click.option(
+        "--separate-blocks", is_flag=True, help="Keep a block that equals the sum of others."
+    ),
+    "show_table": click.option(
+        "--show-table",
+        is_flag=True,
+        help="Only print the table as understood, in CSV, with the cell of each number.",
     ),
 }
 
@@ -101,14 +122,32 @@ def read_table(
     allow_missing: bool = False,
     progress: Progress = silent,
 ) -> CountTable:
-    """Read a count table as the options of `table_options` say."""
+    """Read a count table as the options of `table_options` say. `--show-table` ends the command."""
+    options = dict(reading)
+    if options.pop("show_table", False):
+        _show(Reading(path, allow_nonzero_vacuum=True, allow_missing=True, **options))
+        raise click.exceptions.Exit
     return read_counts(
         path,
         allow_nonzero_vacuum=allow_nonzero_vacuum,
         allow_missing=allow_missing,
         progress=progress,
-        **reading,
+        **options,
     )
+
+
+def _show(reading: Reading) -> None:
+    from qkdverify.report.csv_text import csv_text
+
+    text = csv_text(*canonical_rows(reading))
+    notes = [*reading.table.notes, *reading.table.rounded]
+    if click.get_current_context().params.get("as_json"):
+        print_json({"table": text, "notes": notes})
+        return
+    # As bytes, so that it is UTF-8 whatever the console's code page.
+    click.echo(text.encode(), nl=False)
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
 
 
 def _gather(function: Callable[..., _Result], options: Mapping[str, Any]) -> Callable[..., _Result]:

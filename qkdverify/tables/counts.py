@@ -209,8 +209,10 @@ class CountTable:
     rounded: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "blocks", tuple(self.blocks))
         object.__setattr__(self, "notes", tuple(self.notes))
+        if getattr(self.blocks, "is_checked", False):
+            return
+        object.__setattr__(self, "blocks", tuple(self.blocks))
         if not self.blocks:
             raise InputError("a count table needs at least one block")
         names = set()

@@ -1,18 +1,25 @@
 """Any table file as a header and rows of text, with exact numbers and a place for each cell."""
 
-import os
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from array import array
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
+from itertools import chain
+from typing import overload
 
 from qkdverify.errors import InputError, LimitError
-from qkdverify.limits import MAX_FILE_BYTES
-from qkdverify.tables.cells import Native, Recognise, Row, Sheet, Unusable, check_size
-from qkdverify.tables.decoding import decode
-from qkdverify.tables.delimited import read_delimited
-from qkdverify.tables.json_files import read_json
+from qkdverify.tables.formats.cells import (
+    HEADER_SEARCH_ROWS,
+    Absent,
+    Native,
+    Recognise,
+    Row,
+    Sheet,
+    Unusable,
+    check_size,
+)
+from qkdverify.tables.formats.files import FilePath, read_bytes, read_sheet
 from qkdverify.tables.numbers import (
     AmbiguousNumber,
     NotFinite,
@@ -21,14 +28,13 @@ from qkdverify.tables.numbers import (
     parse_number,
     quote,
 )
-from qkdverify.tables.workbook import read_workbook
 
-FilePath = str | os.PathLike[str]
+__all__ = ["FilePath", "Grid", "is_rule", "plain_name", "read_bytes", "read_grid"]
 
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _RULE = re.compile(r"[-=:+ ]*")
+_DIGITS = str.maketrans("23456789", "11111111")
+_MAX_REMARKS = 1000
+_PAGE = 20_000
 
 
 def plain_name(text: str) -> str:
@@ -36,27 +42,61 @@ def plain_name(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def is_rule(row: Row) -> bool:
+    """Whether a row is a ruled line."""
+    line = "".join(row.cells)
+    return bool(_RULE.fullmatch(line)) and ("--" in line or "==" in line)
+
+
+class _PackedRows(Sequence[Row]):
+    """The rows of a long text, each kept as one string, in a sixth of the memory of its cells."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.numbers = array("l")
+        self.lines: list[str] = []
+        for number, cells in rows:
+            self.numbers.append(number)
+            self.lines.append("\0".join(cells))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        if isinstance(index, slice):
+            return [self[one] for one in range(len(self))[index]]
+        return Row(self.numbers[index], self.lines[index].split("\0"))
+
+
 class Grid:
     """A table as text. Each of `rows` has a cell for each name in `header`.
 
     `notes` say what was assumed or left out, and `parameters` are the names and values that stand
-    outside the rows of a JSON file. Errors name the file, the row and the column.
+    outside the rows of a JSON file. `remarks` are the comments and the text around the table.
+    Errors name the file, the row and the column.
     """
 
     def __init__(self, sheet: Sheet, decimal: str | None = None) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
         self.source, self.notes, self.parameters = sheet.source, sheet.notes, sheet.parameters
+        self.remarks, self.origins = list(sheet.remarks), sheet.origins
         self._decimal = decimal
         header = list(sheet.header.cells)
         while header and not header[-1]:
             header.pop()
         self.header = tuple(header)
-        check_size(
-            self.source,
-            rows=len(sheet.rows),
-            columns=len(header),
-            cells=len(header) * len(sheet.rows),
-        )
-        self.rows = [self._fit(row) for row in sheet.rows if header and self._is_data(row)]
+        if any(cell[:1].isdigit() for row in sheet.above for cell in row.cells[1:]):
+            self.notes += (f"The rows above the header (row {sheet.header.number}) were not read.",)
+        self._check_size(len(sheet.rows))
+        more = iter(sheet.more)
+        following = next(more, None)
+        rows = self._data(sheet, chain([following], more) if following else ())
+        self.rows: Sequence[Row] = _PackedRows(rows) if following else list(rows)
+        self._check_size(len(self.rows))
         if not self.rows:
             raise InputError(f"{self.source}: found no rows below a header")
 
@@ -73,10 +113,46 @@ class Grid:
             )
         return found[0] if found else None
 
+    def pages(self) -> Iterator[list[Sequence[str]]]:
+        """The columns of a few thousand rows at a time, which is the quick way through many."""
+        width = len(self.header)
+        for start in range(0, len(self.rows), _PAGE):
+            if isinstance(self.rows, _PackedRows):
+                cells = "\0".join(self.rows.lines[start : start + _PAGE]).split("\0")
+                yield [cells[column::width] for column in range(width)]
+            else:
+                rows = self.rows[start : start + _PAGE]
+                yield list(zip(*(row.cells for row in rows), strict=True))
+
+    def sample(self, column: int) -> set[str]:
+        """The texts in the first rows of a column, which show what kind it is."""
+        rows = self.rows[:HEADER_SEARCH_ROWS] if 0 <= column < len(self.header) else []
+        return {row.cells[column] for row in rows} - {""}
+
+    def distinct(self, column: int) -> set[str]:
+        """The texts in a column."""
+        return {text for page in self.pages() for text in set(page[column])}
+
+    @property
+    def listing(self) -> str:
+        """The header, for a message."""
+        more = ", ..." if len(self.header) > 12 else ""
+        return f"The header has {', '.join(map(quote, self.header[:12]))}{more}"
+
+    def line(self, row: Row) -> str:
+        """Such as `row 3`, or `column 3` if the table was turned on its side."""
+        return f"{'column' if self.origins else 'row'} {row.number}"
+
+    def cell(self, row: Row, column: int) -> str:
+        """Such as `row 3, column 'errors'`."""
+        name = quote(self.header[column])
+        if self.origins:
+            return f"row {self.origins[column]} ({name}), column {row.number}"
+        return f"row {row.number}, column {name}"
+
     def place(self, row: Row, column: int | None = None) -> str:
         """Such as `run.csv, row 3, column 'errors'`."""
-        where = f"{self.source}, row {row.number}"
-        return where if column is None else f"{where}, column {quote(self.header[column])}"
+        return f"{self.source}, {self.line(row) if column is None else self.cell(row, column)}"
 
     def text(self, row: Row, column: int) -> str:
         """A cell that must not be empty."""
@@ -115,22 +191,47 @@ class Grid:
 
     @cached_property
     def _evident_decimal(self) -> str | None:
-        texts = {cell for row in self.rows for cell in row.cells if not isinstance(cell, Native)}
-        marks = set(map(decimal_mark_of, texts)) - {None}
+        marks: set[str | None] = set()
+        for page in self.pages():
+            for column in page:
+                # Only the pattern of digits matters, and a long column has few patterns.
+                texts = "\0".join(cell for cell in column if not isinstance(cell, Native))
+                marks.update(map(decimal_mark_of, set(texts.translate(_DIGITS).split("\0"))))
+        marks.discard(None)
         return marks.pop() if len(marks) == 1 else None
+
+    def _check_size(self, rows: int) -> None:
+        check_size(self.source, rows=rows, columns=len(self.header), cells=len(self.header) * rows)
+
+    def _data(self, sheet: Sheet, more: Iterable[Row]) -> Iterator[Row]:
+        if not self.header:
+            return
+        width, name = len(self.header), self.header[0]
+        usual = max(len(sheet.header.cells), min((len(row.cells) for row in sheet.rows), default=0))
+        for row in chain(sheet.rows, more):
+            cells = row.cells
+            if len(cells) == width and cells[0][:1].isalnum() and cells[0] != name:
+                yield row
+            elif len(cells) > usual and sheet.delimiter in (",", " ") and cells[0][:1] != "#":
+                # An unquoted `1,460` shifts the rest of its row, even if an empty cell falls off.
+                raise InputError(
+                    f"{self.place(row)}: {len(cells)} cells under a header of "
+                    f"{len(sheet.header.cells)}; put a number or a name that contains "
+                    f"{sheet.delimiter!r} in quotes"
+                )
+            elif self._is_data(row):
+                yield self._fit(row, Absent() if sheet.delimiter else "")
 
     def _is_data(self, row: Row) -> bool:
         """False for a comment, a ruled line, and the header repeated where files were joined."""
-        if not any(row.cells):
+        if not any(row.cells) or is_rule(row):
             return False
-        first = row.cells[0]
-        if first.startswith("#") and sum(map(bool, row.cells)) <= len(self.header) // 2:
+        if row.cells[0].startswith("#") and sum(map(bool, row.cells)) <= len(self.header) // 2:
+            self.remarks += [" ".join(row.cells)] * (len(self.remarks) < _MAX_REMARKS)
             return False
-        if _RULE.fullmatch(first) and _RULE.fullmatch(line := "".join(row.cells)):
-            return "--" not in line and "==" not in line
-        return first != self.header[0] or tuple(row.cells[: len(self.header)]) != self.header
+        return tuple(row.cells[: len(self.header)]) != self.header
 
-    def _fit(self, row: Row) -> Row:
+    def _fit(self, row: Row, filler: str) -> Row:
         width = len(self.header)
         if len(row.cells) == width:
             return row
@@ -139,7 +240,7 @@ class Grid:
                 f"{self.place(row)}: {quote(extra)} stands beyond the {width} columns of the "
                 "header; name its column, or put a number that contains the delimiter in quotes"
             )
-        return Row(row.number, [*row.cells[:width], *[""] * (width - len(row.cells))])
+        return Row(row.number, [*row.cells[:width], *[filler] * (width - len(row.cells))])
 
 
 def read_grid(
@@ -150,44 +251,13 @@ def read_grid(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Grid:
-    """Read a CSV, TSV, xlsx or JSON file, told apart by content or by `.json`.
+    """Read a CSV, TSV, xlsx, JSON, LaTeX or Markdown file.
 
     `names` are the column names to expect, or a test for one: they tell the header from a title
     above it, and the sheet from its neighbours. `decimal` is `"."` or `","`.
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     recognise = names if callable(names) else _among(names)
-    source, data = os.fspath(path), read_bytes(path)
-    if data.startswith(_ZIP):
-        return Grid(read_workbook(data, source, sheet, recognise), decimal)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{source}: an xls or encrypted workbook; save it as plain xlsx or CSV")
-    if sheet is not None:
-        raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {quote(sheet)}")
-    text, notes = decode(data, source, encoding)
-    is_json = _JSON_START.match(text) or (source.lower().endswith(".json") and text.strip())
-    try:
-        found = (read_json if is_json else read_delimited)(text, source, recognise)
-    except InputError as error:
-        if not notes:
-            raise
-        # Half of a Japanese or Chinese character can look like a backslash.
-        raise type(error)(f"{error}. The file is not UTF-8: try --encoding") from None
-    return Grid(found._replace(notes=notes + found.notes), decimal)
-
-
-def read_bytes(path: FilePath) -> bytes:
-    """A file, or a pipe, that is within the limit on size."""
-    try:
-        with Path(path).open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            data = file.read(MAX_FILE_BYTES + 1) if size <= MAX_FILE_BYTES else b""
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: {error.strerror}") from None
-    if max(size, len(data)) > MAX_FILE_BYTES:
-        raise LimitError(f"{os.fspath(path)}: past the limit of {MAX_FILE_BYTES // 10**6} MB")
-    return data
+    return Grid(read_sheet(path, recognise, encoding, sheet), decimal)
 
 
 def _among(names: Collection[str]) -> Recognise:

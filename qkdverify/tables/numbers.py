@@ -11,11 +11,13 @@ from qkdverify.errors import InputError, LimitError
 from qkdverify.limits import MAX_DIGITS
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
-_SIGNS = str.maketrans("−–’×·", "--'**")
+_SIGNS = str.maketrans("−–‐‑’×·⋅∙∗", "----'*****")
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?P<body>[0-9.,](?:[0-9.,]|[ '_](?=[0-9]))*+)"
-    r"(?:(?:[ed]| ?[x*] ?10(?:\^|\*\*))(?P<exponent>[+-]?[0-9]++))?(?P<percent> ?%)?"
+    # A PDF pastes 10⁻⁴ as 10−4, and 10⁹ as 109.
+    r"(?:(?:[ed]| ?[x*] ?10(?: ?\^ ?|\*\*| ?(?=-)|(?=[1-9][0-9]?\b)))(?P<exponent>[+-]?[0-9]++))?"
+    r"(?P<percent> ?%)?"
 )
 # Groups of three, or the Indian 12,34,567.
 _GROUPED = re.compile(
@@ -80,8 +82,14 @@ def parse_number(text: str, *, decimal: str | None = None) -> Number:
     if len(digits) > MAX_DIGITS or Decimal(power).copy_abs() > MAX_DIGITS:
         raise LimitError(f"{quote(text)} is past the limit of {MAX_DIGITS:,} digits")
     exponent = int(Decimal(power)) - len(fraction) - (2 if parts["percent"] else 0)
-    value = Fraction(Decimal(f"{parts['sign']}{digits}e{exponent}"))
+    value = Fraction(*Decimal(f"{parts['sign']}{digits}e{exponent}").as_integer_ratio())
     return Number(value, len(digits), exponent, bool(parts["percent"]))
+
+
+def shifted(number: Number, power: int) -> Number:
+    """The number times 10 to the `power`, with the same digits."""
+    value = number.value * 10**power if power >= 0 else number.value / 10**-power
+    return Number(value, number.digits, number.exponent + power, number.percent)
 
 
 def decimal_mark_of(text: str) -> str | None:
@@ -97,15 +105,19 @@ def decimal_mark_of(text: str) -> str | None:
     return mark
 
 
+def normalised(text: str) -> str:
+    """Text with one form of each sign: `×10⁻⁴` is `*10^-4`."""
+    if text.isascii():
+        return text
+    # Normalising alone would turn 10⁹ into 109.
+    text = _RAISED.sub(lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), text)
+    return unicodedata.normalize("NFKC", text.translate(_SIGNS))
+
+
 def _match(text: str) -> re.Match[str]:
     if len(text) > 2 * MAX_DIGITS:
         raise LimitError(f"{quote(text)} is past the limit of {MAX_DIGITS:,} digits")
-    plain = text
-    if not plain.isascii():
-        # Normalising alone would turn 10⁹ into 109.
-        plain = _RAISED.sub(lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), plain)
-        plain = unicodedata.normalize("NFKC", plain.translate(_SIGNS))
-    plain = plain.strip().lower()
+    plain = normalised(text).strip().lower()
     if parts := _NUMBER.fullmatch(plain):
         return parts
     if special := _NOT_FINITE.fullmatch(plain):

@@ -1,35 +1,29 @@
 """A file of counts, read into blocks."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from functools import lru_cache
+from itertools import chain, filterfalse
+from typing import Any, cast
 
 from qkdverify.errors import InputError
 from qkdverify.progress import Progress, silent
-from qkdverify.tables.cells import Row
-from qkdverify.tables.counts import (
-    BASES,
-    STATES,
-    BasisCounts,
-    Block,
-    CountTable,
-    ImpossibleCounts,
-    StateCounts,
-    show,
-)
-from qkdverify.tables.grid import FilePath, Grid, plain_name, read_grid
-from qkdverify.tables.layout import Layout
-from qkdverify.tables.mapping import ColumnMapping, PerState, check_version
+from qkdverify.tables.blocks.building import BlockReader, Built
+from qkdverify.tables.blocks.grouping import Groups
+from qkdverify.tables.blocks.lazy import LazyBlocks
+from qkdverify.tables.counts import Block, CountTable
+from qkdverify.tables.formats.files import FilePath, read_sheet
+from qkdverify.tables.grid import plain_name
+from qkdverify.tables.headers.search import find_layout, recogniser
+from qkdverify.tables.headers.sources import Source, is_blank
+from qkdverify.tables.headers.vocabulary import SETTINGS, Key
+from qkdverify.tables.mapping import ColumnMapping, PerState
 from qkdverify.tables.numbers import quote
-from qkdverify.tables.states import StateReader
-from qkdverify.tables.vocabulary import SETTINGS, VERSION, Key, basis_named, key_named, state_named
 
 _SUMMARIES = {"total", "totals", "subtotal", "grandtotal", "sum", "all", "mean", "average", "avg"}
-# Three probabilities, each rounded to a whole percent.
-_MAX_PROBABILITY_SUM = Fraction(1015, 1000)
-_BLOCKS_BETWEEN_REPORTS = 1000
-
-_Rows = dict[tuple[str, str], Row]
+# A longer table is surveyed while it is read, and its blocks are built when they are used.
+_MOST_EAGER_BLOCKS = 2000
+_STAGES = ("Reading rows", "Checking blocks")
 
 
 def read_counts(
@@ -39,180 +33,154 @@ def read_counts(
     allow_missing: bool = False,
     mapping: FilePath | None = None,
     columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
     intensities: PerState | None = None,
     probabilities: PerState | None = None,
     qber_unit: str | None = None,
+    separate_blocks: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     progress: Progress = silent,
 ) -> CountTable:
-    """Read a count table from CSV, TSV, xlsx or JSON, or raise an `InputError` that names the cell.
+    """Read a count table from a file, or raise an `InputError` that names the cell.
 
     `allow_nonzero_vacuum` admits a weakest intensity above 0, which Lim's analysis can use.
     `allow_missing` admits empty detections and errors, and lists them in each block's `missing`.
-    `columns` pairs a quantity with a column's name, as in `{"Z.signal.detected": "n_key_mumax"}`.
-    `intensities` and `probabilities` are those of signal, weak and vacuum, for a table without
-    them. `mapping` is a JSON file of these three. `qber_unit`, "percent" or "fraction", is the unit
-    of a QBER without a % sign. `encoding`, `decimal` and `sheet` are those of `read_grid`.
+    `columns` pairs a quantity with a column's name, as in `{"Z.signal.detected": "n_key_mumax"}`,
+    and `units` with its unit, as in `{"gain": "ppm"}`. `intensities` and `probabilities` are those
+    of signal, weak and vacuum, for a table without them. `mapping` is a JSON file of these four.
+    `qber_unit`, "percent" or "fraction", is the unit of a QBER without a % sign.
+    `separate_blocks` keeps a block that equals the sum of others. `encoding`, `decimal` and `sheet`
+    are those of `read_grid`.
     """
-    if qber_unit not in (None, "percent", "fraction"):
-        raise InputError(f"qber_unit must be 'percent' or 'fraction', not {qber_unit!r}")
-    stated = ColumnMapping(mapping, columns, intensities, probabilities)
-    mapped = set(map(plain_name, stated.columns.values())) - {""}
-    grid = read_grid(
-        path,
-        names=lambda name: key_named(name) is not None or plain_name(name) in mapped,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-    )
-    _check_versions(grid)
-    layout = Layout(grid, stated)
-    reader = StateReader(grid, layout, qber_unit)
-    grouped = _group(grid, layout)
-    reader.allow_missing = allow_missing
-    blocks: list[Block] = []
-    for name, rows in grouped.items():
-        if len(blocks) % _BLOCKS_BETWEEN_REPORTS == _BLOCKS_BETWEEN_REPORTS - 1:
-            progress(len(blocks), len(grouped), "Reading blocks")
-        blocks.append(_block(name, rows, reader, layout.sent_is_relative, allow_nonzero_vacuum))
-    return CountTable(
-        tuple(blocks),
-        (*grid.notes, *reader.notes, *_doubts(layout, blocks)),
-        sent_is_relative=layout.sent_is_relative,
-        parameters=dict(_settings(grid, layout)),
-    )
+    return Reading(**locals()).table
 
 
-def _check_versions(grid: Grid) -> None:
-    """Before all else, since a later version may have other columns."""
-    for name, text in grid.parameters:
-        if key_named(name) == Key(VERSION):
-            check_version(text, grid.source)
-    if (column := grid.column(VERSION)) is not None:
-        for row in grid.rows:
-            if row.cells[column]:
-                check_version(row.cells[column], grid.place(row, column))
+class Reading:
+    """A `table`, with the cells that each block was `built` from. Options as for `read_counts`."""
 
-
-def _group(grid: Grid, layout: Layout) -> dict[str, _Rows]:
-    """For each block, the row that holds each basis and state."""
-    labels = layout.labels
-    blocks: dict[str, _Rows] = {}
-    for row in grid.rows:
-        if "block" in labels:
-            name = str(labels["block"].text(row))
+    def __init__(self, path: FilePath, *, progress: Progress = silent, **options: Any) -> None:
+        names = ("mapping", "columns", "intensities", "probabilities", "units", "qber_unit")
+        stated = ColumnMapping(*map(options.get, names))
+        sheet = read_sheet(path, recogniser(stated), options.get("encoding"), options.get("sheet"))
+        if sheet.more:
+            progress(0, len(_STAGES), _STAGES[0])
+        self.layout = layout = find_layout(sheet, stated, options.get("decimal"))
+        if sheet.more:
+            progress(1, len(_STAGES), _STAGES[1])
+        del sheet
+        self._groups = groups = Groups(layout)
+        self._notes = [*layout.grid.notes, *layout.notes, *groups.notes]
+        self._inefficiency: Source | None = None
+        parameters = dict(self._settings())
+        self._reader = BlockReader(
+            layout,
+            groups,
+            self._inefficiency,
+            allow_nonzero_vacuum=options.get("allow_nonzero_vacuum", False),
+            allow_missing=options.get("allow_missing", False),
+        )
+        self._kept, checked = self._surveyed(options.get("separate_blocks", False))
+        self._refuse_false_blocks()
+        built = [self._reader.read(index) for index in checked]
+        rounded = self._reader.rounded
+        typed: Sequence[object]
+        loose: Sequence[object]
+        if len(built) == len(self._kept):
+            typed, loose = (tuple(one[kind] for one in built) for kind in (0, 1))
         else:
-            name = "1" if labels else str(len(blocks) + 1)
-        rows = blocks.setdefault(name, {})
-        for slot in product(_label(row, layout, "basis"), _label(row, layout, "state")):
-            if rows.setdefault(slot, row) is not row:
-                source = labels.get("state") or labels.get("basis") or labels["block"]
-                hint = "" if "block" in labels else "; several blocks need a block column"
+            typed, loose = (LazyBlocks(len(self._kept), self._builder(kind)) for kind in (0, 1))
+        self.table = CountTable(
+            cast("tuple[Block, ...]", typed),
+            (*self._notes, *self._reader.states.notes.values(), *self._doubts()),
+            sent_is_relative=layout.sent_is_relative,
+            parameters=parameters,
+            if_rounded=cast("tuple[Block, ...]", loose if rounded else ()),
+            rounded=rounded,
+        )
+
+    def built(self, position: int) -> Built:
+        """A block of the table, read afresh."""
+        return self._reader.read(int(self._kept[position]))
+
+    def _builder(self, kind: int) -> Any:
+        return lambda position: self.built(position)[kind]
+
+    def _surveyed(self, separate: bool) -> tuple[Sequence[int], Sequence[int]]:
+        """The blocks that count, and those of them that are to be read at once."""
+        names = self._groups.names
+        if len(names) == 1:
+            return [0], [0]
+        import numpy as np
+
+        from qkdverify.tables.blocks.sums import Sums
+        from qkdverify.tables.blocks.survey import Survey
+
+        with np.errstate(all="ignore"):
+            survey, kept = Survey(self.layout, self._groups), np.arange(len(names))
+            if not separate:
+                sums = Sums(survey, names)
+                kept = sums.kept
+                self._notes += sums.notes
+            is_long = len(kept) > _MOST_EAGER_BLOCKS
+            return cast("Sequence[int]", kept), survey.extremes(kept) if is_long else kept.tolist()
+
+    def _refuse_false_blocks(self) -> None:
+        """A row of totals, or one that was commented out, would add key that does not exist."""
+        grid, groups = self.layout.grid, self._groups
+        texts = chain(groups.names, chain.from_iterable(page[0] for page in grid.pages()))
+        if len(groups.names) == 1 or not any(map(_is_suspect, filterfalse(str.isdigit, texts))):
+            return
+        marked = []
+        for index in map(int, self._kept):
+            row = groups.first_row(index)
+            for text in (groups.names[index], row.cells[0]):
+                if plain_name(text) in _SUMMARIES:
+                    raise InputError(
+                        f"{grid.place(row)}: {quote(text)} looks like a summary of other blocks, "
+                        "whose key it would count twice; remove or rename it"
+                    )
+            marked += [index] * row.cells[0].startswith("#")
+        if 0 < len(marked) < len(self._kept):
+            place = grid.place(groups.first_row(marked[0]))
+            raise InputError(f"{place}: it may be commented out; remove the row or its #")
+
+    def _doubts(self) -> Iterator[str]:
+        slots = self.layout.slots.values()
+        if not self.layout.sent_is_relative and any(slot["probability"] for slot in slots):
+            yield "The table gives both pulses sent and probabilities; the pulses were used."
+
+    def _settings(self) -> Iterator[tuple[str, Fraction]]:
+        """Those with one value. An inefficiency that has several is left to each block."""
+        grid = self.layout.grid
+        for setting in SETTINGS:
+            sources = self.layout.sources(Key(setting))
+            values = {value for source in sources for value in _values(source)}
+            if len(values) > 1 and setting == "ec_inefficiency" and len(sources) == 1:
+                self._inefficiency = sources[0]
+            elif len(values) > 1:
                 raise InputError(
-                    f"{source.place(row)}: {_describe(name, slot, layout)} is repeated from "
-                    f"row {rows[slot].number}{hint}"
+                    f"{grid.source}: {setting} has several values, and an audit takes one; "
+                    f"leave it unread with --column {setting}="
                 )
-    for name, rows in blocks.items():
-        first = next(iter(rows.values()))
-        for slot in layout.slots:
-            if slot not in rows:
-                column = (labels.get("state") or labels["basis"]).name
-                raise InputError(
-                    f"{grid.source}, column {quote(column)}: the row for "
-                    f"{_describe(name, slot, layout)} is missing from the block that starts at "
-                    f"row {first.number}"
-                )
-    if len(blocks) > 1:
-        _refuse_false_blocks(grid, blocks)
-    return blocks
+            else:
+                yield from ((setting, value) for value in values)
 
 
-def _label(row: Row, layout: Layout, label: str) -> Iterable[str]:
-    choices, named = (BASES, basis_named) if label == "basis" else (STATES, state_named)
-    if (source := layout.labels.get(label)) is None:
-        return choices
-    if name := named(source.text(row)):
-        return (name,)
-    hint = "" if source.text(row).isascii() else "; if that looks garbled, give --encoding"
-    raise InputError(
-        f"{source.place(row)}: {quote(source.text(row))} is not a {label} "
-        f"({', '.join(choices)}){hint}"
-    )
+def _values(source: Source) -> Iterator[Fraction]:
+    grid = source.grid
+    if source.column is None:
+        yield source.number(grid.rows[0]).value
+        return
+    for text in grid.distinct(source.column):
+        try:
+            yield from [] if is_blank(text) else [source.parse(text).value]
+        except InputError:
+            source.number(next(row for row in grid.rows if row.cells[source.column] == text))
+            raise
 
 
-def _describe(name: str, slot: tuple[str, str], layout: Layout) -> str:
-    parts = {"block": f"block {quote(name)}", "basis": f"basis {slot[0]}", "state": slot[1]}
-    return ", ".join(text for label, text in parts.items() if label in layout.labels)
-
-
-def _refuse_false_blocks(grid: Grid, blocks: dict[str, _Rows]) -> None:
-    """A row of totals, or one that was commented out, would add key that does not exist."""
-    firsts = {name: next(iter(rows.values())) for name, rows in blocks.items()}
-    all_marked = all(row.cells[0].startswith("#") for row in firsts.values())
-    for name, row in firsts.items():
-        for text in (name, row.cells[0]):
-            if plain_name(text) in _SUMMARIES:
-                raise InputError(
-                    f"{grid.place(row)}: {quote(text)} looks like a summary of other blocks, whose "
-                    "key it would count twice; remove or rename it"
-                )
-        if row.cells[0].startswith("#") and not all_marked:
-            raise InputError(f"{grid.place(row)}: it may be commented out; remove the row or its #")
-
-
-def _block(
-    name: str, rows: _Rows, reader: StateReader, relative: bool, allow_nonzero_vacuum: bool
-) -> Block:
-    bases = []
-    try:
-        for basis in BASES:
-            states: list[StateCounts] = []
-            for state in STATES:
-                states.append(reader.read(rows[basis, state], basis, state))
-            if relative and (total := sum(one.sent for one in states)) > _MAX_PROBABILITY_SUM:
-                raise ImpossibleCounts(
-                    f"the probabilities of basis {basis} add up to {show(Fraction(total))}",
-                    quantity="sent",
-                )
-            bases.append(BasisCounts(*states))
-        places, reader.missing = reader.missing, {}
-        block = Block(name, *bases, missing=frozenset(places), places=places or None)
-        if not allow_nonzero_vacuum:
-            block.require_true_vacuum()
-        if not relative:
-            block.require_enough_pulses()
-    except ImpossibleCounts as error:
-        basis, state = error.basis or basis, error.state or state
-        raise reader.locate(error, rows[basis, state], basis, state) from None
-    return block
-
-
-def _doubts(layout: Layout, blocks: list[Block]) -> Iterator[str]:
-    slots = layout.slots.values()
-    if not layout.sent_is_relative and any(slot["probability"] for slot in slots):
-        yield "The table gives both pulses sent and probabilities; the pulses were used."
-    if len(blocks) > 2:
-        *others, last = (block.z.signal.detected for block in blocks)
-        if last and last == sum(others):
-            yield (
-                f"Block {quote(blocks[-1].name)} has as many signal detections as all others "
-                "together. If it is their total, remove it: their key is counted twice."
-            )
-
-
-def _settings(grid: Grid, layout: Layout) -> Iterator[tuple[str, Fraction]]:
-    for setting in SETTINGS:
-        values = {
-            source.number(row).value
-            for source in layout.sources(Key(setting))
-            for row in (grid.rows if source.column is not None else grid.rows[:1])
-        }
-        if len(values) > 1:
-            raise InputError(
-                f"{grid.source}: {setting} has several values, and an audit takes one; "
-                f"leave it unread with --column {setting}="
-            )
-        for value in values:
-            yield setting, value
+@lru_cache(maxsize=64)
+def _is_suspect(text: str) -> bool:
+    return text.startswith("#") or plain_name(text) in _SUMMARIES

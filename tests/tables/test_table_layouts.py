@@ -98,7 +98,7 @@ def test_one_row_for_each_basis(read, refusal, clean):
     row = "0.37,0.126,0,1.625e9,217663,8473,6.25e8,29211,1460,2.5e8,425,212"
     assert read(f"{header}\nZ,{row}\nX,{row}").blocks == clean
     # Counts of no particular basis must not be used for both.
-    assert "no column for Z.signal" in refusal(f"{header.removeprefix('basis,')}\n{row}")
+    assert "counts for each basis are needed" in refusal(f"{header.removeprefix('basis,')}\n{row}")
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qkdverify.tables import parse_number
-from qkdverify.tables.rounding import agrees, counts_for
+from qkdverify.tables.blocks.rounding import agrees, counts_for
 
 DETECTED = (217663, 29211, 425)
 ERRORS = (8473, 1460, 212)

@@ -107,8 +107,8 @@ def test_a_bad_cell_is_named(old, new, row, column, cause, refusal, text):
         (lambda t: with_column(t, "Errors", 1), "both give errors"),
         (lambda t: with_column(t, "clicks", 1), "--column detected=NAME"),
         (lambda t: t.replace("errors", "errors (%)"), "cannot be a percentage"),
-        (lambda t: t.replace("sent", "sent (millions)"), "no column for sent"),
-        (lambda t: t.replace("state", "kind"), "no column for state"),
+        (lambda t: t.replace("sent", "sent (dozens)"), "'dozens' is not understood"),
+        (lambda t: t.replace("errors", "wrong"), "no column for errors"),
         (lambda t: with_column(t, "format_version", 2), "reads only version 1"),
         (lambda t: t.replace("Z,weak", '"Z,weak'), "row 3: a quotation mark is never closed"),
         (lambda t: t.split()[0], "no rows"),
@@ -151,15 +151,6 @@ def test_blocks_may_be_interleaved(read, text, clean):
 @pytest.mark.parametrize(("name", "cause"), [("Total", "count twice"), ("#b", "commented out")])
 def test_a_false_block_adds_no_key(name, cause, refusal, text):
     assert cause in refusal(with_column(text, "block", "a") + with_column(text, "block", name))
-
-
-def test_a_total_under_another_name_is_noted(read, text):
-    def notes(last):
-        parts = zip("abc", (text, text, last), strict=True)
-        return read("".join(with_column(part, "block", name) for name, part in parts)).notes
-
-    assert not notes(text)
-    assert "counted twice" in notes(text.replace("217663", "435326"))[0]
 
 
 @pytest.mark.parametrize(

@@ -71,22 +71,60 @@ def test_other_kinds_of_cell_are_not_counts(value, cause, refusal, book):
     assert cause in refusal(saved(book))
 
 
+def with_column(book, name, values, layout, column=6):
+    book.active.cell(3, column, name)
+    for row, value in enumerate(values * 2, start=4):
+        book.active.cell(row, column, value).number_format = layout
+    return saved(book)
+
+
+@pytest.mark.parametrize("layout", ["0.00%", "0.00000000%", "0.00E+00", "0%", "0.0000", "General"])
+def test_a_format_adds_no_digits(layout, read, book):
+    basis = read(with_column(book, "QBER", (0.038927, 0.05, 0.499), layout)).blocks[0].z
+    assert (basis.signal.errors, basis.weak.errors_range) == (8473, (1315, 1606))
+
+
+@pytest.mark.parametrize("name", ["QBER", "QBER (%)"])
+def test_a_column_shows_the_zeros_that_one_of_its_cells_has_lost(name, read, book):
+    basis = read(with_column(book, name, (0.0389, 0.05, 0.4988), "0.00%")).blocks[0].z
+    assert basis.weak.errors_range == (1460, 1462)
+
+
 @pytest.mark.parametrize(
-    ("layout", "name", "errors"),
-    [
-        ("0.00%", "QBER", (1460, 1462)),
-        ("0.00%", "QBER (%)", (1460, 1462)),
-        ("0.00E+00", "QBER", (1460, 1462)),
-        ("0%", "QBER", (1315, 1606)),
-        ("General", "QBER", (1315, 1606)),
-    ],
+    ("layout", "factor"),
+    [('0.0"%"', 100), (r"0.0\%", 100), ("0.0 ‰", 1000), ('0" ppm"', 1e6), ('0.0"E-4"', 1e4)],
 )
-def test_a_rate_has_the_digits_that_are_stored_or_shown(layout, name, errors, read, book):
-    book.active["F3"] = name
-    for row, rate in enumerate((0.038927, 0.05, 0.499) * 2, start=4):
-        book.active.cell(row, 6, rate).number_format = layout
-    basis = read(saved(book)).blocks[0].z
-    assert (basis.signal.errors, basis.weak.errors_range) == (8473, errors)
+def test_a_format_may_give_the_unit(layout, factor, read, book, clean):
+    gains = tuple(factor * gain for gain in (1.339465e-4, 4.67376e-5, 1.7e-6))
+    assert read(with_column(book, "gain", gains, layout, 5)).blocks[0].z.weak == clean[0].z.weak
+
+
+@pytest.mark.parametrize("layout", ['0.0" per lakh"', '0.0"/s"', '[<1]0.0"‰";0.0"%"'])
+def test_a_format_with_an_unknown_unit_is_refused(layout, refusal, book):
+    assert "row 4, column 'gain'" in refusal(
+        with_column(book, "gain", (0.13, 0.05, 0.01), layout, 5)
+    )
+
+
+@pytest.mark.parametrize("layout", ['0.0,,"M"', '#,##0" pulses"', "_(* #,##0_);_(* (#,##0)", "0 €"])
+def test_a_format_that_only_dresses_a_count_changes_nothing(layout, read, book, clean):
+    assert read(with_column(book, "sent", (1625e6, 625e6, 250e6), layout, 4)).blocks == clean
+
+
+def test_hidden_cells_are_read_with_a_note(read, book, clean):
+    book.active.row_dimensions[5].hidden = book.active.row_dimensions[40].hidden = True
+    book.active.column_dimensions["E"].hidden = True
+    table = read(saved(book))
+    assert table.blocks == clean
+    assert "hidden rows (5)" in table.notes[0] and "hidden columns (E)" in table.notes[1]
+
+
+def test_formulas_that_all_hold_zero_were_never_calculated(read, refusal, book):
+    unmarked = (b"<v></v>", b"<v>0</v>"), (b'fullCalcOnLoad="1"', b"")
+    book.active["F6"] = "=1-1"
+    assert read(saved(book, *unmarked)).blocks[0].z.vacuum.errors == 0
+    book.active["F4"] = book.active["F5"] = "=1400+60"
+    assert "no stored value" in refusal(saved(book, *unmarked))
 
 
 def test_a_damaged_workbook_is_bad_input(refusal, book):

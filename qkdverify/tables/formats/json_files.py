@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from qkdverify.errors import InputError, LimitError
-from qkdverify.tables.cells import Native, Recognise, Row, Sheet, check_size, header_score
+from qkdverify.limits import MAX_ROWS
+from qkdverify.tables.formats.cells import Native, Recognise, Row, Sheet, check_size, header_score
 from qkdverify.tables.numbers import quote
 
 MAX_DEPTH = 20
 _MAX_NAME = 1000
 _MAX_LISTED_PARAMETERS = 10
 _SPACE = re.compile(r"\s*")
+_NEXT_ROW = (re.compile(r"\}\s*+,?\s*+\{"), re.compile(r"\]\s*+,?\s*+\["))
+_FLAT_LIST = re.compile(r"\[[^\[\]{}]*+")
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -26,7 +30,7 @@ def parse_json(text: str, source: str) -> Any:
             members[key] = value
         return members
 
-    check_size(source, cells=text.count(","))
+    _check_length(text, source)
     decoder = json.JSONDecoder(
         parse_float=Native, parse_int=Native, parse_constant=Native, object_pairs_hook=unique
     )
@@ -46,6 +50,19 @@ def parse_json(text: str, source: str) -> Any:
     except RecursionError:
         raise _too_deep(source) from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _check_length(text: str, source: str) -> None:
+    """Count rows in the text, since parsing a million takes seconds and a gigabyte."""
+    check_size(source, cells=(commas := text.count(",")))
+    for bracket, pattern in zip("{[", _NEXT_ROW, strict=True):
+        if text.count(bracket) > MAX_ROWS:
+            # The first of a list of lists may be its header.
+            check_size(source, rows=sum(1 for _ in pattern.finditer(text)) + (bracket == "{"))
+    if commas >= MAX_ROWS:
+        for flat in _FLAT_LIST.finditer(text):
+            if text.count(",", *flat.span()) >= MAX_ROWS:
+                check_size(source, rows=_STRING.sub("", flat[0]).count(",") + 1)
 
 
 def read_json(text: str, source: str, recognise: Recognise) -> Sheet:

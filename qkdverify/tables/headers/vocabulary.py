@@ -1,7 +1,7 @@
 """The names that people give to columns, bases and states.
 
-Single letters that differ between papers (N, n, M, E, Q) are left out on purpose: they need a
-column mapping. A wrong reading of a state's name cannot pass, since intensities must be in order.
+A wrong reading of a state's name cannot pass, since intensities must be in order. Single letters
+differ between papers, so `SYMBOLS` are tried only where the names leave a table incomplete.
 """
 
 import re
@@ -14,6 +14,20 @@ from qkdverify.tables.grid import plain_name
 LABELS = ("block", "basis", "state")
 SETTINGS = ("epsilon", "epsilon_sec", "epsilon_cor", "ec_inefficiency")
 VERSION = "format_version"
+COUNTS = ("sent", "detected", "errors")
+RATE_OF = {"detected": "gain", "errors": "qber"}
+RATES = tuple(RATE_OF.values())
+RANGE_OF = {"detected": "detected_range", "errors": "errors_range"}
+SYMBOLS = {
+    "N": "sent",
+    "n": "detected",
+    "M": "detected",
+    "m": "errors",
+    "Q": "gain",
+    "Y": "gain",
+    "E": "qber",
+    "f": "ec_inefficiency",
+}
 
 
 def _index(**synonyms: str) -> dict[str, str]:
@@ -22,6 +36,10 @@ def _index(**synonyms: str) -> dict[str, str]:
         for name, words in synonyms.items()
         for word in (name, *words.split())
     }
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
 
 
 _BASES = _index(Z="z_basis basis_z zz rectilinear", X="x_basis basis_x xx diagonal")
@@ -47,8 +65,44 @@ _QUANTITIES = _index(
     epsilon_cor="eps_cor ε_cor",
     ec_inefficiency="f_ec",
     format_version="",
+    detected_range="",
+    errors_range="",
 )
-_INTENSITY_SYMBOLS = {"nu": "weak", "ν": "weak", "omega": "vacuum", "ω": "vacuum"}
+# As papers word them. These too are tried only where a table is incomplete without them.
+_PHRASES = _QUANTITIES | _index(
+    intensity="mean_photon_numbers average_photon_number flux photon_flux",
+    sent="transmitted_pulses emitted_pulses pulses_emitted pulses_transmitted",
+    probability="sending_probability send_probability selection_probability",
+    detected="detected_pulses detected_counts detection_events detection_counts sifted_detections "
+    "sifted_key sifted_key_length",
+    errors="error_events wrong_bits erroneous_bits",
+    gain="yield yields detection_probability detection_probabilities click_probability",
+    qber="qbers error_rates bit_error_rates quantum_bit_error_rates error_probability",
+    ec_inefficiency="inefficiency error_correction_inefficiency error_correction_efficiency "
+    "ec_efficiency reconciliation_inefficiency",
+)
+# Words that a name may hold and still be understood.
+FILLERS = _words(
+    "a all and alice are at bob data each exp experimental for given in is k measured no num "
+    "number numbers observed of overall quantity result results shown simulated the total value "
+    "values"
+)
+# Words that are no units, which is all that matters in a column that the user chose.
+QUALIFIERS = _words(
+    "after apd as avg average be before both ch channel corrected detector detectors double est "
+    "estimated experiment expressed final fit float hi high int integer key laser listed lo low "
+    "max mean meas measurement measurements mid min mumax mumid mumin net new obs old only "
+    "parameter parameters photon photons pulse quoted rate rates raw receiver reported rx sender "
+    "setting settings side sifting sim snspd source spad spd statistics str string sum table test "
+    "to tx unit units with"
+)
+# What a caption may give a unit for, which is then not the table's.
+OTHER_TOPICS = _words(
+    "afterpulse afterpulsing attenuation background clock dark drift duty efficiency extinction "
+    "humidity loss losses misalignment power repetition secret secure skr stability transmission "
+    "transmittance uncertainty visibility"
+)
+INTENSITY_SYMBOLS = {"nu": "weak", "ν": "weak", "omega": "vacuum", "ω": "vacuum"}
 
 # A unit that scales, as in "sent (millions)", must leave the name unknown.
 _HARMLESS_UNIT = re.compile(
@@ -91,20 +145,20 @@ def state_named(text: str) -> str | None:
     return _STATES.get(plain_name(text).removesuffix("state"))
 
 
-def in_percent(name: str) -> bool:
-    """Whether a column's name says that it is in percent."""
-    return bool(_PERCENT.search(name))
+def phrase_named(text: str) -> str | None:
+    """The quantity that some words stand for in a paper."""
+    return _PHRASES.get(plain_name(text))
 
 
 @lru_cache(maxsize=4096)
 def key_named(name: str) -> Key | None:
-    """Read a name such as `Clicks`, `QBER (%)` or `Z.signal.detected`."""
+    """Read a name such as `Clicks` or `Z.signal.detected`. Its signs are left to `read_name`."""
     name = _PERCENT.sub(" ", _HARMLESS_UNIT.sub(" ", name))
     if quantity := _quantity(plain_name(name)):
         return Key(quantity)
     if wrapper := _WRAPPERS.match(name):
         return key_named(name[wrapper.end() :])
-    if state := _INTENSITY_SYMBOLS.get(plain_name(name)):
+    if state := INTENSITY_SYMBOLS.get(plain_name(name)):
         return Key("intensity", state=state)
     if listed := _ONE_OF_THREE.fullmatch(name):
         quantity = _quantity(plain_name(listed[1]))
