@@ -40,6 +40,10 @@ MOVED: dict[str, str] = {
     },
     # derivations
     # proof
+    "proof.certificates": "proof.certificates.replay proof.certificates.reader"
+    " proof.certificates.writer",
+    "proof.outcomes": "proof.attempt",
+    "terms.term": "terms.names",
     # report
     "report.accuracy": "report.accuracy.page",
     "report.accuracy_figure": "report.accuracy.figure",

@@ -80,6 +80,7 @@ def command(
         found = {} if result.counterexample is None else {"counterexample": result.counterexample}
         print_json(
             {"verdict": str(result.verdict), **found, "statement": result.statement}
+            | {"definitions": outcome.view.meanings()}
             | {"steps": terminal.steps(outcome), "reason": outcome.reason or None}
             | {"tried": result.tried, "files": [str(path) for path in written]}
         )

@@ -5,7 +5,8 @@ from enum import StrEnum
 from functools import cached_property
 
 from qkdverify.errors import InputError
-from qkdverify.terms.latex import definition_latex
+from qkdverify.terms.latex import definition_latex, stacked
+from qkdverify.terms.layout import definitions
 from qkdverify.terms.symbolic import Expression, Node, to_term
 from qkdverify.terms.term import Definition, MalformedTermError, Term
 
@@ -64,4 +65,5 @@ class Formula:
         return self._node(*(values or self.arguments))
 
     def _repr_latex_(self) -> str:
-        return f"${definition_latex(self.definition)}$"
+        inner = definitions(self.definition.body)
+        return stacked([definition_latex(one) for one in (self.definition, *inner)])

@@ -4,8 +4,10 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qkdverify.proof.attempt import settle
     from qkdverify.proof.automatic import ProveResult, prove
-    from qkdverify.proof.certificates import Rechecked, certificate, recheck
+    from qkdverify.proof.certificates.replay import Rechecked, recheck
+    from qkdverify.proof.certificates.writer import certificate
     from qkdverify.proof.claims import Claim, assumption, claim
     from qkdverify.proof.kernel.verdict import Verdict
     from qkdverify.proof.language import (
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
         natural,
         ne,
     )
-    from qkdverify.proof.outcomes import Outcome, settle
+    from qkdverify.proof.outcomes import Outcome
     from qkdverify.proof.paper import Finding, Impact, Item, Paper, PrintedNumber
     from qkdverify.proof.script import Proof
     from qkdverify.terms.symbolic import Expression
@@ -59,7 +61,10 @@ __all__ = [
     "recheck",
     "settle",
 ]
-_MODULES = ("certificates", "language", "claims", "paper", "script", "outcomes", "automatic")
+_MODULES = (
+    *("certificates.replay", "language", "claims", "paper", "outcomes", "certificates.writer"),
+    *("script", "attempt", "automatic"),
+)
 
 
 def __getattr__(name: str) -> object:

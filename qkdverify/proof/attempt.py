@@ -14,6 +14,7 @@ from qkdverify.proof.assembly import assemble
 from qkdverify.proof.claims import Claim
 from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.kernel.verdict import Evidence, Verdict
+from qkdverify.proof.outcomes import Outcome, judge
 from qkdverify.proof.script import Proof, StuckError
 from qkdverify.proof.search.points import Assignment, Explorer
 from qkdverify.proof.search.polynomials import OPAQUE
@@ -35,7 +36,22 @@ from qkdverify.terms.term import (
 )
 from qkdverify.terms.text import shortened
 
+DEFAULT_BUDGET = 30.0
 _FAILURES = StuckError, OutOfTimeError, RejectedError, MalformedTermError
+
+
+def settle(
+    claim: Claim, *, budget: float = DEFAULT_BUDGET, known: dict[Claim, Outcome] | None = None
+) -> Outcome:
+    """The verdict of a claim and of all that it uses, each within `budget` seconds.
+
+    `known` keeps outcomes between calls.
+    """
+    known = {} if known is None else known
+    if claim not in known:
+        lemmas = tuple(settle(lemma, budget=budget, known=known) for lemma in claim.uses)
+        known[claim] = judge(claim, attempt(claim, budget), lemmas)
+    return known[claim]
 
 
 def attempt(claim: Claim, budget: float) -> Evidence | str:

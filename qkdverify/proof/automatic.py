@@ -21,9 +21,10 @@ from qkdverify.proof.outcomes import Outcome, judge
 from qkdverify.proof.search.points import Assignment, Explorer, find_hole
 from qkdverify.proof.search.strategy import DEPTHS, METHODS, new_workspace
 from qkdverify.proof.search.workspace import Workspace
+from qkdverify.terms.names import name_text
 from qkdverify.terms.parser import parse
 from qkdverify.terms.term import FALSE, TRUE, MalformedTermError, Term, apply, forall, subterms
-from qkdverify.terms.text import shortened, text
+from qkdverify.terms.text import shortened, statement_text
 
 _PARTIAL = ("div", "log", "log2", "sqrt", "h", "pow")
 _MOST_ASSUMPTIONS = 100
@@ -49,7 +50,7 @@ class ProveResult:
     @property
     def statement(self) -> str:
         """The statement as it was understood."""
-        return text(self.outcome.claim.statement or TRUE)
+        return statement_text(self.outcome.claim.statement or TRUE)
 
     def _repr_latex_(self) -> str:
         return self.outcome._repr_latex_()
@@ -180,7 +181,9 @@ class _Search:
 
 def _describe(part: Term, condition: Term, point: Mapping[str, Term]) -> str:
     shown = [
-        f"{name} = {shortened(value)}" for name, value in sorted(point.items()) if name in part.free
+        f"{name_text(name)} = {shortened(value)}"
+        for name, value in sorted(point.items())
+        if name in part.free
     ]
     where = f" at {', '.join(shown)}" if shown else ""
     return f"{shortened(part)} is undefined{where}: it needs {shortened(condition)}"

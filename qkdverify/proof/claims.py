@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from qkdverify.errors import InputError
-from qkdverify.proof.certificates import ID
 from qkdverify.proof.kernel.verdict import Verdict
 from qkdverify.proof.language import Propositions, conjunction, name_of, propositions, value_of
-from qkdverify.terms.latex import latex, lookalikes
+from qkdverify.proof.views import View
+from qkdverify.terms.latex import lookalikes
+from qkdverify.terms.names import ID
 from qkdverify.terms.symbolic import Expression
 from qkdverify.terms.term import Term, forall, subterms
 
@@ -48,8 +49,29 @@ class Claim:
         if self.statement is not None and (pair := lookalikes(self.statement)):
             raise InputError(f"{self.id}: {pair} would print alike; rename one")
 
-    def _repr_latex_(self) -> str | None:
-        return f"${latex(self.statement)}$" if self.statement else None
+    @property
+    def view(self) -> View:
+        """The statement, and the assumptions that it rests on, directly or not."""
+        under = (View(c.id, c.statement) for c in with_lemmas([self])[:-1] if c.assumed)
+        return View(self.id, self.statement, None, tuple(under))
+
+    def _repr_latex_(self) -> str:
+        return self.view.notebook("assumption" if self.assumed else "claim")
+
+
+def with_lemmas(claims: Iterable[Claim]) -> list[Claim]:
+    """The claims and all that they use, each after its own lemmas."""
+    found: dict[Claim, None] = {}
+
+    def visit(claim: Claim) -> None:
+        if claim not in found:
+            for lemma in claim.uses:
+                visit(lemma)
+            found[claim] = None
+
+    for claim in claims:
+        visit(claim)
+    return list(found)
 
 
 def statement_of(given: Propositions, show: Propositions) -> Term:

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qkdverify.proof.attempt import attempt
 from qkdverify.proof.claims import Claim
 from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check
-from qkdverify.terms.latex import latex
-from qkdverify.terms.text import named_values
-
-DEFAULT_BUDGET = 30.0
+from qkdverify.proof.views import View
 
 
 @dataclass(frozen=True)
@@ -32,9 +28,15 @@ class Outcome:
     @property
     def counterexample(self) -> dict[str, str] | None:
         """If refuted, each variable's exact value as text."""
-        if self.checked is None or self.verdict is not Verdict.REFUTED:
-            return None
-        return named_values(self.checked.evidence.statement, self.checked.evidence.point)
+        return self.view.counterexample
+
+    @property
+    def view(self) -> View:
+        """All that a reader must see of the claim. `judge` holds the kernel to this statement."""
+        refuted = self.checked if self.verdict is Verdict.REFUTED else None
+        under = tuple(View(c.id, c.statement) for c in self.conditions)
+        point = refuted.evidence.point if refuted else None
+        return View(self.claim.id, self.claim.statement, point, under)
 
     def closure(self) -> list[Outcome]:
         """All that this outcome rests on, each after its own lemmas, and then itself."""
@@ -50,22 +52,7 @@ class Outcome:
         return list(found.values())
 
     def _repr_latex_(self) -> str:
-        statement = latex(self.claim.statement) if self.claim.statement else ""
-        return rf"$\text{{{self.verdict}}}\colon\quad {statement}$"
-
-
-def settle(
-    claim: Claim, *, budget: float = DEFAULT_BUDGET, known: dict[Claim, Outcome] | None = None
-) -> Outcome:
-    """The verdict of a claim and of all that it uses, each within `budget` seconds.
-
-    `known` keeps outcomes between calls.
-    """
-    known = {} if known is None else known
-    if claim not in known:
-        lemmas = tuple(settle(lemma, budget=budget, known=known) for lemma in claim.uses)
-        known[claim] = judge(claim, attempt(claim, budget), lemmas)
-    return known[claim]
+        return self.view.notebook(self.verdict)
 
 
 def judge(claim: Claim, found: Evidence | str, lemmas: tuple[Outcome, ...] = ()) -> Outcome:

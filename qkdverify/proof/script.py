@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Protocol
 
 from qkdverify.errors import InputError
-from qkdverify.proof.claims import Claim
 from qkdverify.proof.kernel import rules
 from qkdverify.proof.kernel.axioms import AXIOMS
+from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.scope import Step
 from qkdverify.proof.language import (
     Propositions,
@@ -24,6 +25,16 @@ from qkdverify.proof.search.strategy import DEPTHS, involved
 from qkdverify.proof.search.workspace import QUICK, Workspace
 from qkdverify.terms.symbolic import Expression, to_term
 from qkdverify.terms.term import SEQUENCE_MARK, Term, apply, forall, negate, variable
+
+
+class Lemma(Protocol):
+    """What a step needs of a `Claim`."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def statement(self) -> Term | None: ...
 
 
 class StuckError(Exception):
@@ -56,11 +67,11 @@ class Proof:
         self._show(claim, space=space)
         return self._state(claim, why)
 
-    def use(self, lemma: Claim | Term, why: str = "", /, **values: Expression) -> Term:
+    def use(self, lemma: Lemma | Term, why: str = "", /, **values: Expression) -> Term:
         """Apply a claim from `uses`, or a `for_all` fact. A variable left out keeps its name."""
-        general = lemma.statement if isinstance(lemma, Claim) else lemma
+        general = lemma if isinstance(lemma, Term) else lemma.statement
         if general is None or general.op != "forall" or not self._space.evident(general):
-            name = lemma.id if isinstance(lemma, Claim) else "the statement"
+            name = "the statement" if isinstance(lemma, Term) else lemma.id
             raise InputError(
                 f"{name} is neither a formula in `uses` nor a general fact shown so far"
             )
@@ -104,7 +115,7 @@ class Proof:
             self._apply("root_exists", term.unfold(), *map(to_term, between), why=why)
         if equals is None:
             return self._apply("root_solves", term, why=None if between else why)
-        self._show(rules.defined(term))
+        self._show(defined(term))
         unique = rules.root_solves(term)[1].args[-1]
         self._space.derive("root_solves", term)
         return self._apply("instance", unique, to_term(equals), why=why)
@@ -152,7 +163,7 @@ class Proof:
     def termwise(self, relation: Expression, why: str = "") -> Iterator[Proof]:
         """Compare combinations of sums over one range. The block compares their general terms."""
         claim = to_term(relation)
-        self._show(rules.defined(claim))
+        self._show(defined(claim))
         form = termwise_form(self._space, claim)
         if form is None:
             raise InputError("termwise needs a comparison that is linear in one or more sums")
@@ -200,7 +211,7 @@ class Proof:
             )
         inner = Proof(self._space.open(general), self._trail)
         for hypothesis in list(inner._space.scope.pending):
-            inner._show(rules.defined(hypothesis))
+            inner._show(defined(hypothesis))
             inner._space.scope.add(Step("assume", hypothesis, note=""))
             inner._space.learn(hypothesis)
         return inner

@@ -1,11 +1,14 @@
-"""What the text and LaTeX printers share: precedence, signs, decimals and named formulas."""
+"""What the text and LaTeX printers share: precedence, signs, decimals and named formulas.
 
-from collections.abc import Iterator
+Each printer keeps different terms apart, even those of equal value: a + b + c is not (a + b) + c.
+"""
+
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from flint import fmpz
 
-from qkdverify.terms.term import Definition, Term, subterms
+from qkdverify.terms.term import Definition, Term, number, subterms
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 _LEVELS = {"add": SUM, "neg": SUM, "mul": PRODUCT, "div": PRODUCT, "sum": PRODUCT, "pow": POWER}
@@ -18,17 +21,32 @@ def level(term: Term) -> int:
     return SUM if term.value < 0 else ATOM if term.value.denominator == 1 else PRODUCT
 
 
-def signed_parts(term: Term) -> Iterator[tuple[str, Term]]:
-    """A sum as a run of `+` or `-` and a term. Only a sum that comes first loses its brackets."""
-    for position, part in enumerate(term.args if term.op == "add" else (term,)):
-        if part.op == "add" and position == 0:
-            yield from signed_parts(part)
-        elif part.op == "neg":
-            yield "-", part.args[0]
-        elif part.value is not None and part.value < 0:
-            yield "-", -part
+def signed_parts(term: Term, show: Callable[[Term, bool], str]) -> Iterator[str]:
+    """A sum as a run of `+` or `-` and a term, which `show` prints with or without brackets."""
+    for part in term.args if term.op == "add" else (term,):
+        if part.value is not None and part.value < 0:
+            yield f"- {show(-part, False)}"
+        elif part.op != "neg":
+            yield f"+ {show(part, level(part) == SUM)}"
+        elif (inner := part.args[0]).op != "number":
+            yield f"- {show(inner, level(inner) == SUM)}"
         else:
-            yield "+", part
+            # The negation of the number 1 is another term than the number -1.
+            digits = show(inner, False)
+            yield f"- {digits}.0" if digits.isdigit() else f"- {show(inner, True)}"
+
+
+def is_fraction(term: Term) -> bool:
+    """Whether the term is a number that prints with a fraction bar."""
+    return term.value is not None and decimal_parts(abs(term.value)) is None
+
+
+def as_fraction(term: Term) -> Term | None:
+    """The number that would print just as this quotient of two integers does, if there is one."""
+    top, bottom = (arg.value for arg in term.args) if term.op == "div" else (None, None)
+    if not (top and bottom) or (top / bottom).denominator != bottom:
+        return None
+    return number(top / bottom) if is_fraction(number(top / bottom)) else None
 
 
 def decimal_parts(value: Fraction) -> tuple[str, int] | None:
@@ -59,3 +77,9 @@ def definitions(*terms: Term) -> list[Definition]:
                 found[node.label] = None
                 pending.append(node.label.body)
     return list(found)
+
+
+def variable_names(*terms: Term) -> list[str]:
+    """The names that are used or bound in the terms, each once."""
+    groups = ([node.name] if node.op == "variable" else node.names for node in subterms(*terms))
+    return list(dict.fromkeys(name for group in groups for name in group))

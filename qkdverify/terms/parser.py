@@ -16,7 +16,9 @@ from flint import fmpz
 
 from qkdverify import limits
 from qkdverify.errors import InputError, LimitError
-from qkdverify.terms.term import MalformedTermError, Term, apply, is_name, number, variable
+from qkdverify.terms.layout import as_fraction
+from qkdverify.terms.names import is_name
+from qkdverify.terms.term import MalformedTermError, Term, apply, number, variable
 
 FUNCTIONS = {
     **{name: (name, 1) for name in ("exp", "log", "log2", "sqrt", "h", "abs")},
@@ -175,6 +177,7 @@ class _Parser:
         """Build a node, and track its value if it is rational so that sizes can be limited."""
         try:
             term = -args[0] if op == "neg" else Term(op, args)
+            term = as_fraction(term) or term
         except MalformedTermError:
             self._too_deep(token)
         if term.height > limits.MAX_STATEMENT_DEPTH + 1:

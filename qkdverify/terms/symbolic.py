@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import BooleanAtom
 
 from qkdverify.errors import InputError
+from qkdverify.terms.names import is_name
 from qkdverify.terms.term import (
     INFINITY,
     NEGATION,
@@ -22,7 +23,6 @@ from qkdverify.terms.term import (
     Term,
     apply,
     function,
-    is_name,
     number,
     variable,
 )

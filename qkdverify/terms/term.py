@@ -7,7 +7,6 @@ and printed is this tree. Equal trees are the same object.
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -60,7 +59,7 @@ class Definition:
     symbol: str = ""
 
     def __post_init__(self) -> None:
-        names = set(self.parameters)
+        names = {name for name in self.parameters if _sort_of(name) == "r"}
         if self.body.sort != "r" or self.body.free - names or len(names) < len(self.parameters):
             raise MalformedTermError(f"{self.name} must list each of its variables once")
 
@@ -78,7 +77,7 @@ class Term:
 
     __slots__ = (
         "__weakref__",
-        "_unfolded",
+        "_expanded",
         "args",
         "free",
         "height",
@@ -97,14 +96,14 @@ class Term:
     size: int
     value: Fraction | None
     """The value of a literal number, otherwise None."""
-    _unfolded: Term | None
+    _expanded: Term | None
 
     def __new__(cls, op: str, args: Iterable[Term] = (), label: Label = None) -> Term:
         args = tuple(args)
         if (term := _INTERNED.get((op, args, label))) is not None:
             return term
         term = super().__new__(cls)
-        term.op, term.args, term.label, term._unfolded = op, args, label, None
+        term.op, term.args, term.label, term._expanded = op, args, label, None
         term.sort = _validate(term)
         term.value = label if op == "number" and isinstance(label, Fraction) else None
         free = [arg.free for arg in args]
@@ -138,14 +137,16 @@ class Term:
         """The names that this node binds."""
         return self.label if isinstance(self.label, tuple) else ()
 
-    def unfold(self) -> Term:
+    def expand(self) -> Term:
         """A call as the body of its definition; anything else as it is."""
-        if not isinstance(self.label, Definition):
-            return self
-        if self._unfolded is None:
+        if self._expanded is None and isinstance(self.label, Definition):
             values = dict(zip(self.label.parameters, self.args, strict=True))
-            self._unfolded = substitute(self.label.body, values).unfold()
-        return self._unfolded
+            self._expanded = substitute(self.label.body, values)
+        return self._expanded or self
+
+    def unfold(self) -> Term:
+        """Expand until no call is on top. That keeps a value, but may lose a pole."""
+        return self.expand().unfold() if self.op == "call" else self
 
     def at(self, value: Term) -> Term:
         """The body of a `lambda`, `sum` or `root` with `value` for its variable."""
@@ -204,13 +205,6 @@ def _validate(term: Term) -> str:
 
 def _sort_of(name: str) -> str:
     return "f" if name.startswith(SEQUENCE_MARK) else "r"
-
-
-def is_name(written: str) -> bool:
-    """Whether text reads as one variable, perhaps primed. `eˣ` is an identifier, but does not."""
-    stem = written.rstrip("'")
-    raised = (unicodedata.decomposition(letter).startswith("<super>") for letter in stem)
-    return stem.isidentifier() and bool(re.fullmatch(r"\w+", stem)) and not any(raised)
 
 
 @lru_cache(maxsize=1024)

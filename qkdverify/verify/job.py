@@ -13,12 +13,12 @@ from qkdverify.accuracy import CASES, SEED, measure_accuracy
 from qkdverify.errors import InputError, LimitError
 from qkdverify.progress import Progress, silent
 from qkdverify.proof import Claim, Outcome, Paper, PrintedNumber
-from qkdverify.proof.attempt import attempt
+from qkdverify.proof.attempt import DEFAULT_BUDGET, attempt
 from qkdverify.proof.kernel.verdict import Evidence
 from qkdverify.proof.numerical import NumericalEvidence, numerical_evidence
-from qkdverify.proof.outcomes import DEFAULT_BUDGET, judge
+from qkdverify.proof.outcomes import judge
 from qkdverify.terms.text import shortened
-from qkdverify.verify.loading import load_file, members, select, with_lemmas
+from qkdverify.verify.loading import distinct, load_file, members, select
 from qkdverify.verify.pool import Task, run_tasks
 from qkdverify.verify.result import PaperAudit, Verification
 
@@ -55,7 +55,7 @@ def verify(
     origins = {
         claim: path.as_posix()
         for path, module in zip(paths, modules, strict=False)
-        for claim in with_lemmas(members([module], Claim))
+        for claim in distinct(members([module], Claim))
         if claim not in built_in
     }
     asked = select(list(origins) if paths else list(_built_in().values()), patterns)
@@ -63,7 +63,7 @@ def verify(
         raise InputError("there is no claim but the built-in ones in these files")
     papers = [] if patterns else members(modules, Paper)
     cited = (c for p in papers for part in p.parts for c in part.claims)
-    claims = with_lemmas([*asked, *cited])
+    claims = distinct([*asked, *cited])
     whole = not (paths or patterns)
     if planned:
         planned(claims, papers, whole)
@@ -106,7 +106,7 @@ def verify(
 
 @cache
 def _built_in() -> dict[str, Claim]:
-    return {claim.id: claim for claim in with_lemmas(members(derivations.modules(), Claim))}
+    return {claim.id: claim for claim in distinct(members(derivations.modules(), Claim))}
 
 
 def _work(claim: Claim | str, budget: float, seed: int) -> _Found:

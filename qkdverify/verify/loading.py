@@ -1,7 +1,7 @@
 """Gather the claims and papers of the built-in derivations or of users' files."""
 
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import TypeVar
 
 from qkdverify.errors import InputError
-from qkdverify.proof import Claim
+from qkdverify.proof.claims import Claim, with_lemmas
 
 T = TypeVar("T")
 
@@ -54,18 +54,11 @@ def select(claims: Sequence[Claim], patterns: Sequence[str]) -> list[Claim]:
     return [c for c in claims if not patterns or any(fnmatchcase(c.id, p) for p in patterns)]
 
 
-def with_lemmas(claims: Iterable[Claim]) -> list[Claim]:
-    """The claims and all that they use, each after its own lemmas."""
+def distinct(claims: Iterable[Claim]) -> list[Claim]:
+    """The claims and all that they use, each after its own lemmas, if no two share an id."""
     seen: dict[str, Claim] = {}
-
-    def visit(claim: Claim) -> Iterator[Claim]:
+    for claim in with_lemmas(claims):
         # Reports name a page after the id, and some file systems ignore case.
-        if (other := seen.get(claim.id.lower())) is None:
-            seen[claim.id.lower()] = claim
-            for lemma in claim.uses:
-                yield from visit(lemma)
-            yield claim
-        elif other is not claim:
+        if seen.setdefault(claim.id.lower(), claim) is not claim:
             raise InputError(f"two different claims have the id {claim.id}")
-
-    return [found for claim in claims for found in visit(claim)]
+    return list(seen.values())

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from qkdverify.accuracy import Accuracy
 from qkdverify.proof import Outcome, Paper, PrintedNumber, Verdict
 from qkdverify.proof.numerical import NumericalEvidence
+from qkdverify.proof.views import View
 
 
 @dataclass(frozen=True)
@@ -55,4 +56,6 @@ class Verification:
 
     def _repr_latex_(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
-        return rf"$\text{{{counts}; {len(self.unexpected)} unexpected}}$"
+        under = {view.id: view for o in self.claims for view in o.view.conditions}
+        summary = View("", None, None, tuple(under.values()))
+        return summary.notebook(f"{counts}; {len(self.unexpected)} unexpected")

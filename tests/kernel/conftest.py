@@ -9,7 +9,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 
-from qkdverify.proof.kernel.rules import defined
+from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.scope import Scope, Step
 from qkdverify.terms.parser import parse
 from qkdverify.terms.term import (

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.errors import MissingError, RejectedError
-from qkdverify.proof.kernel.rules import RULES, defined
+from qkdverify.proof.kernel.rules import RULES
 from qkdverify.proof.kernel.scope import Scope, Step
 from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check
 from qkdverify.terms.parser import parse

@@ -13,9 +13,9 @@ from qkdverify.exact.roots import IndeterminateError
 from qkdverify.proof.kernel.algebra import Algebra
 from qkdverify.proof.kernel.axioms import AXIOMS
 from qkdverify.proof.kernel.calculus import derivative
+from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.enclosure import holds_on_box
 from qkdverify.proof.kernel.errors import RejectedError
-from qkdverify.proof.kernel.rules import defined
 from qkdverify.terms.term import (
     INFINITY,
     NEGATION,

@@ -7,6 +7,7 @@ term's value. Nothing is claimed where it is undefined, so callers show definedn
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -64,9 +65,6 @@ class Key:
         return isinstance(other, Key) and bool(self.polynomial == other.polynomial)
 
 
-_UNIT = Key(_ONE)
-
-
 class Ratio:
     """A quotient of polynomials in lowest terms, with a monic denominator."""
 
@@ -84,16 +82,13 @@ class Ratio:
     @cached_property
     def key(self) -> tuple[Key, Key]:
         """Equal exactly when the ratios are."""
-        return Key(self.top), self._bottom_key()
-
-    def _bottom_key(self) -> Key:
-        return _UNIT if self.bottom.is_one() else Key(self.bottom)
+        return Key(self.top), Key(self.bottom)
 
     @cached_property
     def direction(self) -> tuple[tuple[Key, Key], bool]:
         """A key shared by all multiples of a non-zero ratio, and whether this one is negative."""
         lead = self.top.leading_coefficient()
-        return (Key(self.top / lead), self._bottom_key()), lead < 0
+        return (Key(self.top / lead), Key(self.bottom)), lead < 0
 
     @cached_property
     def constant(self) -> Fraction | None:
@@ -165,9 +160,7 @@ class Algebra:
                 )
         return ratio
 
-    def _atom(
-        self, op: str, *args: Ratio, source: Term | None = None, tag: Hashable = None
-    ) -> Ratio:
+    def _atom(self, op: str, *args: Ratio, source: Term | None = None, tag: Any = None) -> Ratio:
         key = op, tag, tuple(arg.key for arg in args)
         if key not in self._indices:
             if len(self.atoms) == RING.nvars():
@@ -211,18 +204,15 @@ class Algebra:
                 if power.denominator == 1:
                     return args[0] ** power.numerator
                 if power.denominator == 2:
-                    root = self.normal(Term("sqrt", term.args[:1]))
-                    return root**power.numerator
+                    return self.normal(Term("sqrt", term.args[:1])) ** power.numerator
         return self._function(term, args)
 
     def _function(self, term: Term, args: list[Ratio]) -> Ratio:
         constants = [number(arg.constant) for arg in args if arg.constant is not None]
         if len(constants) == len(args):
-            try:
+            with suppress(IndeterminateError):
                 if is_exact(value := Point({}).value(Term(term.op, constants))):
                     return Ratio(value)
-            except IndeterminateError:
-                pass
         return self._atom(term.op, *args, source=term)
 
     def _opaque(self, term: Term, source: Term) -> Ratio:

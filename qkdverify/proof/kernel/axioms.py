@@ -1,10 +1,11 @@
 """What the kernel takes for granted about its functions, beyond algebra and derivatives."""
 
+from qkdverify.proof.kernel.domain import natural
 from qkdverify.terms.term import INFINITY, ZERO, Term, apply, forall, variable
 
 a, b, n = map(variable, "abn")
 _exp_a, _exp_b, _log_a, _log_b = (apply(op, x) for op in ("exp", "log") for x in (a, b))
-_positive, _natural = apply(">", a, 0), [apply("integer", n), apply(">=", n, 0)]
+_positive, _natural = apply(">", a, 0), natural(n)
 _floor, _factorial = apply("floor", a), apply("factorial", n)
 _entropy = -(a * apply("log2", a)) - (1 - a) * apply("log2", 1 - a)
 _series = Term("sum", (ZERO, INFINITY, a**n / _factorial), ("n",))

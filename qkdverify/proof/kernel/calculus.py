@@ -38,26 +38,21 @@ def derivative(term: Term, name: str) -> Term:
         if op in _OUTER:
             return _times(_OUTER[op](args[0]), slope(args[0]))
         varying = [index for index, arg in enumerate(args) if name in arg.free]
-        if op == "add":
-            return _plus([slope(args[index]) for index in varying])
-        if op == "mul":
-            return _plus([_times(*args[:i], slope(args[i]), *args[i + 1 :]) for i in varying])
-        if op == "div" and varying == [0]:
-            return slope(args[0]) / args[1]
+        if op in ("add", "mul"):
+            others = args if op == "mul" else ()
+            parts = [_times(*others[:i], slope(args[i]), *others[i + 1 :]) for i in varying]
+            return Term("add", parts) if len(parts) > 1 else parts[0]
         if op == "div":
-            return (_times(slope(args[0]), args[1]) - _times(args[0], slope(args[1]))) / args[
-                1
-            ] ** 2
+            top, bottom = args
+            if varying == [0]:
+                return slope(top) / bottom
+            return (_times(slope(top), bottom) - _times(top, slope(bottom))) / bottom**2
         if op == "pow" and varying == [0]:
             lower = args[1] - 1 if args[1].value is None else number(args[1].value - 1)
             return _times(args[1], args[0] ** lower, slope(args[0]))
         raise RejectedError(f"{op} is not known to be continuous in {name}")
 
     return slope(term)
-
-
-def _plus(parts: list[Term]) -> Term:
-    return Term("add", parts) if len(parts) > 1 else parts[0]
 
 
 def _times(*factors: Term) -> Term:

@@ -4,10 +4,11 @@ The scope accepts a premise only if it is defined and evident, so a rule whose c
 terms lists their definedness among its premises.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from qkdverify.proof.kernel.calculus import derivative
+from qkdverify.proof.kernel.domain import defined, dummy, in_range, natural, tested_indices
 from qkdverify.proof.kernel.enclosure import holds_on_box
 from qkdverify.proof.kernel.errors import RejectedError
 from qkdverify.terms.term import (
@@ -18,7 +19,6 @@ from qkdverify.terms.term import (
     Term,
     apply,
     forall,
-    fresh,
     negate,
     substitute,
     variable,
@@ -27,32 +27,13 @@ from qkdverify.terms.term import (
 Inference: TypeAlias = tuple[list[Term], Term]
 
 
-def defined(term: Term) -> Term:
-    """The proposition that a term has a value, or that each part of a proposition has."""
-    return apply("defined", term)
-
-
-def dummy(name: str, *terms: Term) -> Term:
-    """A variable that occurs in none of the terms."""
-    return variable(fresh(name, (used for term in terms for used in term.free)))
-
-
-def in_range(binder: Term, x: Term) -> list[Term]:
-    """That `x` is an index of a sum, or lies in the open interval of a root."""
-    op, low, high = "<=" if binder.op == "sum" else "<", *binder.args[:2]
-    conditions = [apply("integer", x)] if binder.op == "sum" else []
-    conditions += [] if low is INFINITY else [apply(op, low, x)]
-    return conditions + ([] if high is INFINITY else [apply(op, x, high)])
-
-
 def _expect(condition: bool, what: str) -> None:
     if not condition:
         raise RejectedError(f"the rule needs {what}")
 
 
-def _is(term: Term, ops: str | Iterable[str]) -> None:
-    wanted = [ops] if isinstance(ops, str) else list(ops)
-    _expect(term.op in wanted, f"{' or '.join(wanted)}, not {term.op}")
+def _is(term: Term, *ops: str) -> None:
+    _expect(term.op in ops, f"{' or '.join(ops)}, not {term.op}")
 
 
 def evident(claim: Term) -> Inference:
@@ -62,7 +43,7 @@ def evident(claim: Term) -> Inference:
 
 def algebra(claim: Term, rewritten: Term) -> Inference:
     """Left minus right equals an expression whose sign is evident."""
-    _is(claim, NEGATION)
+    _is(claim, *NEGATION)
     left, right = claim.args
     return [apply("==", left - right, rewritten), apply(claim.op, rewritten, 0)], claim
 
@@ -78,27 +59,26 @@ def specialise(general: Term, values: Sequence[Term]) -> Inference:
     _is(general, "forall")
     sorts = [variable(name).sort for name in general.names]
     _expect([value.sort for value in values] == sorts, "one value for each variable")
-    premises = [defined(value) for value in values if value.sort == "r"]
-    for value in values:
-        if value.op == "lambda":
-            index = variable(value.name)
-            natural = [apply("integer", index), apply(">=", index, 0)]
-            premises.append(forall(value.names, natural, defined(value.args[0])))
     named = dict(zip(general.names, values, strict=True))
-    *hypotheses, conclusion = (substitute(part, named) for part in general.args)
-    return premises + hypotheses, conclusion
+    formulas = {name: value for name, value in named.items() if value.op == "lambda"}
+    premises = [defined(value) for value in values if value.sort == "r"]
+    for value in formulas.values():
+        premises.append(forall(value.names, natural(variable(value.name)), defined(value.args[0])))
+    *hypotheses, conclusion = general.args
+    hypotheses += tested_indices(forall((), hypotheses, conclusion), formulas)
+    return premises + [substitute(h, named) for h in hypotheses], substitute(conclusion, named)
 
 
 def cases(claim: Term, condition: Term) -> Inference:
     """The claim holds whether or not a comparison does."""
-    _is(condition, NEGATION)
+    _is(condition, *NEGATION)
     branches = [forall((), [side], claim) for side in (condition, negate(condition))]
     return [defined(condition), *branches], claim
 
 
 def contradiction(relation: Term) -> Inference:
     """A comparison and its opposite cannot both hold. From a contradiction, anything follows."""
-    _is(relation, NEGATION)
+    _is(relation, *NEGATION)
     return [relation, negate(relation)], FALSE
 
 
@@ -124,8 +104,8 @@ def mean_value(function: Term, order: Term, slope: Term) -> Inference:
     `slope` is any comparison: only its operator counts. A strict one needs a < b.
     """
     _is(function, "lambda")
-    _is(slope, NEGATION)
-    _is(order, ("<", "<=") if slope.op in ("<=", "==", ">=") else "<")
+    _is(slope, *NEGATION)
+    _is(order, *(["<", "<="] if slope.op in ("<=", "==", ">=") else ["<"]))
     low, high = order.args
     x = dummy(function.name, function, order)
     body = function.at(x)
@@ -157,10 +137,8 @@ def root_solves(term: Term) -> Inference:
     root = term.unfold()
     _is(root, "root")
     x = dummy(root.name, term, root)
-    unique = forall(
-        [x.name], [*in_range(root, x), apply("==", root.at(x), 0)], apply("==", x, term)
-    )
-    solves = apply("==", root.at(term), 0)
+    same = [*in_range(root, x), apply("==", root.at(x), 0)]
+    solves, unique = apply("==", root.at(term), 0), forall([x.name], same, apply("==", x, term))
     return [defined(term)], apply("and", *in_range(root, term), solves, unique)
 
 
@@ -181,8 +159,7 @@ def converges(series: Term, scale: Term, base: Term) -> Inference:
     k, first = dummy(series.name, series, scale, base), series.args[0]
     bound, body = scale * base**k / apply("factorial", k), series.at(k)
     small = apply("and", apply("<=", body, bound), apply(">=", body, -bound))
-    premises = [apply("integer", first), apply(">=", first, 0)]
-    return [*premises, forall([k.name], in_range(series, k), small)], defined(series)
+    return [*natural(first), forall([k.name], in_range(series, k), small)], defined(series)
 
 
 def split(series: Term, index: Term) -> Inference:
@@ -197,7 +174,7 @@ def split(series: Term, index: Term) -> Inference:
 
 def termwise(claim: Term) -> Inference:
     """c₁S₁ + c₂S₂ + … has a weak sign if the same combination of the sums' terms has it."""
-    _is(claim, ("<=", "==", ">="))
+    _is(claim, "<=", "==", ">=")
     _expect(claim.args[1] is ZERO, "zero on the right")
     parts = claim.args[0].args if claim.args[0].op == "add" else claim.args[:1]
     shaped = all(p.op == "mul" and len(p.args) == 2 and p.args[1].op == "sum" for p in parts)
@@ -213,7 +190,7 @@ def termwise(claim: Term) -> Inference:
 
 def enclosure(claim: Term, *bounds: Term) -> Inference:
     """Arb confirms a comparison on a box, given as `x >= number` and `x <= number` in pairs."""
-    _is(claim, NEGATION)
+    _is(claim, *NEGATION)
     box = {}
     for low, high in zip(bounds[::2], bounds[1::2], strict=False):
         _is(low, ">=")

@@ -8,22 +8,11 @@ from dataclasses import dataclass, field
 from qkdverify.budget import tick
 from qkdverify.proof.kernel.algebra import Algebra
 from qkdverify.proof.kernel.axioms import AXIOMS
+from qkdverify.proof.kernel.domain import defined, domain_conditions, natural, parts
 from qkdverify.proof.kernel.errors import MissingError, RejectedError
-from qkdverify.proof.kernel.rules import RULES, defined, dummy, in_range
+from qkdverify.proof.kernel.rules import RULES
 from qkdverify.proof.kernel.signs import SignTable, Used
-from qkdverify.terms.term import (
-    BINDERS,
-    FALSE,
-    INFINITY,
-    NEGATION,
-    Term,
-    apply,
-    forall,
-    fresh,
-    negate,
-    substitute,
-    variable,
-)
+from qkdverify.terms.term import FALSE, NEGATION, Term, apply, forall, fresh, substitute, variable
 
 NOTHING: Used = frozenset()
 
@@ -135,13 +124,13 @@ class Scope:
 
     def _record(self, line: Line) -> None:
         claim = line.step.claim
-        parts = [claim]
-        for part in parts:
+        learned = [claim]
+        for part in learned:
             tick()
-            parts += part.args if part.op == "and" else ()
+            learned += part.args if part.op == "and" else ()
             if part.op in NEGATION:
                 self.signs.learn(part, claim)
-        for part in parts:
+        for part in learned:
             self.facts.setdefault(part, claim)
             self._mark(part.args[0] if part.op == "defined" else part, frozenset({claim}))
         self.lines.append(line)
@@ -150,8 +139,8 @@ class Scope:
         """The parts of a defined term are defined, except those under a binder or a condition."""
         if term not in self._defined and term.sort in "rp":
             self._defined[term] = used if term.args else NOTHING
-            if term.op not in (*BINDERS, "if", "defined"):
-                for part in (*term.args, term.unfold()):
+            if term.op not in ("forall", "sum", "root", "if", "defined"):
+                for part in (*term.args, term.expand()):
                     self._mark(part, used)
 
     def _require_defined(self, term: Term) -> Used:
@@ -160,31 +149,24 @@ class Scope:
         return self._defined[term]
 
     def _check_defined(self, term: Term) -> Used:
-        op, args = term.op, term.args
-        if op == "defined":
-            return NOTHING
-        if op == "forall":
-            return self.require(forall(term.names, args[:-1], defined(args[-1])))
-        if op == "if":
-            sides = (args[0], args[1]), (negate(args[0]), args[2])
-            # Height 1 is a number, a variable or π. A formula without arguments is higher.
-            needs = [forall((), [side], defined(part)) for side, part in sides if part.height > 1]
-            return self._all([defined(args[0]), *needs])
-        if op == "root" or (op == "sum" and args[1] is INFINITY):
+        if term.op == "forall":
+            return self.require(forall(term.names, term.args[:-1], defined(term.args[-1])))
+        if term.op == "root" or (term.op == "sum" and term.args[1].op == "infinity"):
             raise MissingError(defined(term))
-        if op == "sum":
-            k = dummy(term.name, term)
-            each = forall([k.name], in_range(term, k), defined(term.at(k)))
-            return self._all([apply("integer", args[0]), apply("integer", args[1]), each])
-        used = NOTHING.union(*(self._require_defined(arg) for arg in args if arg.sort != "f"))
-        return used | (
-            self._power_defined(*args) if op == "pow" else self._all(domain_conditions(term))
-        )
+        used = NOTHING
+        for part, names, given in () if term.op == "defined" else parts(term):
+            if not given:
+                used |= self._require_defined(part)
+            elif part.height > 1:  # Height 1 is a number, a variable or π.
+                used |= self.require(forall(names, given, defined(part)))
+        if term.op == "pow":
+            return used | self._power_defined(*term.args)
+        return used | self._all(domain_conditions(term))
 
     def _power_defined(self, base: Term, power: Term) -> Used:
         """aᵇ needs a natural b (0⁰ is 1), or a ≠ 0 and an integer b, or a ≥ 0 < b, or a > 0."""
         options = (
-            [apply("integer", power), apply(">=", power, 0)],
+            natural(power),
             [apply("integer", power), apply("!=", base, 0)],
             [apply(">", power, 0), apply(">=", base, 0)],
             [apply(">", base, 0)],
@@ -198,30 +180,9 @@ class Scope:
         raise nearest or MissingError(options[-1][0])
 
     def _require_integer(self, term: Term) -> Used:
-        claim = apply("integer", term)
-        if claim in self.facts:
-            return self.require(claim)
-        if term.op == "floor" or (term.value is not None and term.value.denominator == 1):
-            return NOTHING
         if term.op in ("add", "mul", "neg"):
             return self._all(apply("integer", arg) for arg in term.args)
-        raise MissingError(claim)
-
-
-def domain_conditions(term: Term) -> list[Term]:
-    """What a function needs of its argument, once the argument itself is defined."""
-    last = term.args[-1] if term.args else term
-    match term.op:
-        case "call":
-            return [defined(term.unfold())]
-        case "div":
-            return [apply("!=", last, 0)]
-        case "log" | "log2":
-            return [apply(">", last, 0)]
-        case "sqrt":
-            return [apply(">=", last, 0)]
-        case "h":
-            return [apply(">=", last, 0), apply("<=", last, 1)]
-        case "factorial" | "entry":
-            return [apply("integer", last), apply(">=", last, 0)]
-    return []
+        value = 0 if term.op == "floor" else self.algebra.normal(term).constant
+        if value is not None and value.denominator == 1:
+            return NOTHING
+        raise MissingError(apply("integer", term))

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from functools import reduce
 from typing import TypeAlias
 
-from qkdverify.exact.balls import Point, precision
+from qkdverify.exact.balls import COMPARISONS, Point, precision
 from qkdverify.exact.roots import IndeterminateError
 from qkdverify.proof.kernel.algebra import Algebra
 from qkdverify.terms.term import ONE, ZERO, Term, subterms
@@ -15,15 +15,9 @@ Signs: TypeAlias = frozenset[int]
 Used: TypeAlias = frozenset[Term]
 """The facts that a conclusion was drawn from. They are for display and decide nothing."""
 
-ALLOWED: dict[str, Signs] = {
-    "<": frozenset({-1}),
-    "<=": frozenset({-1, 0}),
-    "==": frozenset({0}),
-    "!=": frozenset({-1, 1}),
-    ">=": frozenset({0, 1}),
-    ">": frozenset({1}),
-}
-ANY, POSITIVE, NONNEGATIVE = frozenset({-1, 0, 1}), ALLOWED[">"], ALLOWED[">="]
+ANY = frozenset({-1, 0, 1})
+ALLOWED = {op: frozenset(s for s in ANY if holds(s, 0)) for op, holds in COMPARISONS.items()}
+POSITIVE, NONNEGATIVE = ALLOWED[">"], ALLOWED[">="]
 
 
 def _product(left: Signs, right: Signs) -> Signs:
@@ -41,9 +35,8 @@ class SignTable:
 
     def __init__(self, algebra: Algebra, outer: SignTable | None = None) -> None:
         self._algebra = algebra
-        self._known: dict[Hashable, tuple[tuple[Signs, Term], ...]] = (
-            dict(outer._known) if outer else {}
-        )
+        self._known: dict[Hashable, tuple[tuple[Signs, Term], ...]] = {}
+        self._known.update(outer._known if outer else {})
         self._found: dict[Term, tuple[Signs, Used]] = {}
 
     def learn(self, relation: Term, origin: Term) -> None:
@@ -91,8 +84,6 @@ class SignTable:
 
     def _by_shape(self, term: Term) -> tuple[Signs, Used]:
         op, args = term.op, term.args
-        if term.value is not None:
-            return frozenset({(term.value > 0) - (term.value < 0)}), frozenset()
         if op in ("exp", "factorial", "erfc", "pi"):
             return POSITIVE, frozenset()
         if op == "call":

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.errors import RejectedError
-from qkdverify.proof.kernel.rules import defined, specialise
+from qkdverify.proof.kernel.rules import specialise
 from qkdverify.proof.kernel.scope import Line, Scope, Step
 from qkdverify.terms.term import FALSE, MalformedTermError, Term, apply, forall, function, variable
 

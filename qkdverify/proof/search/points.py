@@ -16,8 +16,8 @@ from qkdverify.exact import lower, precision
 from qkdverify.exact.balls import Point, Value, is_exact
 from qkdverify.exact.roots import IndeterminateError
 from qkdverify.proof.kernel.calculus import derivative
+from qkdverify.proof.kernel.domain import domain_conditions
 from qkdverify.proof.kernel.errors import RejectedError
-from qkdverify.proof.kernel.scope import domain_conditions
 from qkdverify.proof.search.derivatives import zeros
 from qkdverify.proof.search.polynomials import atoms_of
 from qkdverify.proof.search.spelling import spell

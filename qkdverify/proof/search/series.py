@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from qkdverify.proof.kernel.algebra import Ratio, coefficients
-from qkdverify.proof.kernel.rules import dummy
+from qkdverify.proof.kernel.domain import dummy
 from qkdverify.proof.search.polynomials import atoms_of, offset
 from qkdverify.proof.search.spelling import product, spell, spell_atom, total
 from qkdverify.proof.search.workspace import Workspace

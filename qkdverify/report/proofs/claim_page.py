@@ -1,13 +1,14 @@
 """One claim as Markdown: its statement, steps and numerical evidence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from qkdverify.proof import Outcome, Verdict
 from qkdverify.proof.numerical import SERIES_TERMS, NumericalEvidence
 from qkdverify.report import markdown
 from qkdverify.report.proofs.outline import Lemma, Piece, Remark, outline, step_count
-from qkdverify.terms.latex import definition_latex, latex, name_latex
+from qkdverify.terms.latex import definition_latex, latex, point_latex
 from qkdverify.terms.layout import definitions
+from qkdverify.terms.names import name_latex
 from qkdverify.terms.term import Term, conjuncts, variable
 
 
@@ -27,7 +28,9 @@ def claim_page(outcome: Outcome, numerical: NumericalEvidence | None, command: s
         " · ".join(filter(None, facts)),
         *map(markdown.text, claim.explanation.split("\n\n")),
         _status(outcome),
-        *(_statement(statement, outcome.verdict) if statement else ()),
+        ("## Statement" + " (false)" * (outcome.verdict is Verdict.REFUTED)) * bool(statement),
+        *(_statement(statement, *outcome.view.point or ()) if statement else ()),
+        *_conditions(outcome),
         *_steps(outcome),
         *(_numbers(outcome, numerical) if numerical else ()),
         "## Recheck",
@@ -52,7 +55,15 @@ def _status(outcome: Outcome) -> str:
     return " ".join(lines)
 
 
-def _statement(statement: Term, verdict: Verdict) -> list[str]:
+def _conditions(outcome: Outcome) -> Iterator[str]:
+    yield "## Conditions" * bool(outcome.conditions)
+    for claim in outcome.conditions:
+        yield f"### {markdown.text(claim.title)}"
+        yield f"{link(claim.id)} is assumed" + ("." if claim.statement else ", in words.")
+        yield from _statement(claim.statement) if claim.statement else ()
+
+
+def _statement(statement: Term, *point: Term) -> list[str]:
     *hypotheses, conclusion = statement.args
     kinds = {"r": "all real ", "f": "all real sequences "}
     groups = (
@@ -62,16 +73,15 @@ def _statement(statement: Term, verdict: Verdict) -> list[str]:
     )
     scope = " and ".join(groups)
     numbered = (f"**H{i}.** {markdown.math(latex(h))}" for i, h in enumerate(hypotheses, 1))
-    named = definitions(statement)
+    named = definitions(statement, *point)
     return [
-        "## Statement" + " (false)" * (verdict is Verdict.REFUTED),
         (f"For {scope}" if scope else "Provided") + (" such that" if hypotheses else ":")
         if scope or hypotheses
         else "",
         markdown.bullets(numbered),
         "it holds that" if hypotheses else "",
-        *(markdown.display_math(latex(part)) for part in conjuncts(conclusion)),
-        "where (a symbol shown without arguments has those of its definition)" if named else "",
+        *(markdown.display_math(latex(part)) for part in conjuncts(conclusion) or [conclusion]),
+        "where (dots stand for the arguments of the definition)" if named else "",
         *(markdown.display_math(definition_latex(definition)) for definition in named),
     ]
 
@@ -82,7 +92,7 @@ def _steps(outcome: Outcome) -> list[str]:
     evidence, steps = outcome.checked.evidence, outline(outcome)
     rows = (f"{'  ' * row.depth}- **{row.label}.** {_inline(row.pieces)}" for row in steps.rows)
     terms = [piece for row in steps.rows for piece in row.pieces if isinstance(piece, Term)]
-    stated = definitions(evidence.statement)
+    stated = definitions(evidence.statement, *outcome.view.point or ())
     # A definition with no body of its own only names a function for the mean value theorem.
     local = [
         d for d in definitions(*terms, *steps.abbreviations) if d.body.args and d not in stated
@@ -116,15 +126,7 @@ def _inline(pieces: Iterable[Piece]) -> str:
 def _point(outcome: Outcome) -> str:
     assert outcome.checked is not None
     evidence = outcome.checked.evidence
-    pairs = zip(evidence.statement.names, evidence.point, strict=True)
-    return ", ".join(
-        markdown.math(
-            rf"{{{name_latex(name)}}}_{{{name_latex(value.name)}}} = {latex(value.args[0])}"
-            if value.op == "lambda"
-            else f"{name_latex(name)} = {latex(value)}"
-        )
-        for name, value in pairs
-    )
+    return ", ".join(map(markdown.math, point_latex(evidence.statement, evidence.point)))
 
 
 def _numbers(outcome: Outcome, numerical: NumericalEvidence) -> list[str]:

@@ -56,15 +56,16 @@ def as_json(result: Verification) -> dict[str, object]:
 
 
 def _claim_json(outcome: Outcome) -> dict[str, object]:
-    claim = outcome.claim
+    claim, view = outcome.claim, outcome.view
     return {
-        "id": claim.id,
+        **view.stated(),
         "verdict": str(outcome.verdict),
         "expected": str(claim.expected),
         "title": claim.title,
         "source": claim.source,
         "uses": [lemma.id for lemma in claim.uses],
         "conditions": [condition.id for condition in outcome.conditions],
+        "assumptions": [condition.stated() for condition in view.conditions],
         "counterexample": outcome.counterexample,
         "reason": outcome.reason or None,
     }

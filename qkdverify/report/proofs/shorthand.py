@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
+from qkdverify.terms.layout import as_fraction
 from qkdverify.terms.term import ONE, ZERO, Definition, Term, subterms, variable
 
 _LEAST_SAVING, _LEAST_LENGTH, _MOST_NAMES = 45, 18, 8
@@ -11,7 +12,7 @@ _LEAST_SAVING, _LEAST_LENGTH, _MOST_NAMES = 45, 18, 8
 
 @lru_cache(maxsize=20_000)
 def tidy(term: Term) -> Term:
-    """The term without the factors of 1 and summands of 0 that rules leave behind."""
+    """The term without the brackets, factors of 1 and summands of 0 that rules leave behind."""
     args = [tidy(arg) for arg in term.args]
     if term.op in ("add", "mul"):
         neutral = ZERO if term.op == "add" else ONE
@@ -20,9 +21,14 @@ def tidy(term: Term) -> Term:
             return args[0]
         if term.op == "mul" and args[0] is -ONE:
             return -tidy(Term("mul", (ONE, *args[1:])))
+        loose = (arg.op == term.op and (term.op == "mul" or not i) for i, arg in enumerate(args))
+        args = [
+            p for arg, flat in zip(args, loose, strict=True) for p in (arg.args if flat else [arg])
+        ]
     if term.op == "div" and args[1] is ONE:
         return args[0]
-    return Term(term.op, args, term.label)
+    tidied = -args[0] if term.op == "neg" else Term(term.op, args, term.label)
+    return as_fraction(tidied) or tidied
 
 
 def replaced(term: Term, names: Mapping[Term, Term]) -> Term:

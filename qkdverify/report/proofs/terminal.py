@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from qkdverify.proof.kernel.verdict import Evidence, Verdict
+from qkdverify.proof.kernel.verdict import Verdict
 from qkdverify.report.proofs.outline import Lemma, Piece, Remark, outline
-from qkdverify.terms.layout import definitions
-from qkdverify.terms.term import Term, conjuncts
-from qkdverify.terms.text import named_values, text
+from qkdverify.terms.term import Term
+from qkdverify.terms.text import text
 
 if TYPE_CHECKING:
     from qkdverify.proof import Outcome, Rechecked
@@ -25,11 +25,11 @@ def tally(result: Verification) -> str:
 
 
 def summary(result: Verification, *, each: bool) -> str:
-    """What `verify` prints: `each` claim's verdict, or only those that were not proved."""
+    """What `verify` prints: `each` claim in full, or only the verdicts that are not `proved`."""
     shown = [o for o in result.claims if each or o.verdict is Verdict.REFUTED]
     lines: list[str] = []
     for outcome in dict.fromkeys(o.claim.id for o in (*shown, *result.unexpected)):
-        lines += _verdict(result.outcomes[outcome])
+        lines += _verdict(result.outcomes[outcome], each)
     lines += [f"inaccurate  fast.{r.name}" for r in result.accuracy if not r.passed]
     lines.append(tally(result))
     if result.accuracy:
@@ -38,28 +38,21 @@ def summary(result: Verification, *, each: bool) -> str:
     return "\n".join(lines)
 
 
-def _verdict(outcome: Outcome) -> Iterator[str]:
+def _verdict(outcome: Outcome, in_full: bool) -> Iterator[str]:
     claim = outcome.claim
     wrong = outcome.verdict is not claim.expected
     yield f"{outcome.verdict:<10}  {claim.id}" + f"  (expected: {claim.expected})" * wrong
     if outcome.reason:
         yield f"{'':12}{outcome.reason}"
-    if wrong and (point := outcome.counterexample):
-        yield f"{'':12}it fails at {_point(point)}"
+    if wrong and outcome.counterexample:
+        yield f"{'':12}it fails at {outcome.view.failure()}"
     if outcome.conditions:
         yield f"{'':12}on condition of {', '.join(c.id for c in outcome.conditions)}"
-
-
-def _point(values: dict[str, str]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
-
-
-def statement_lines(statement: Term) -> list[str]:
-    """A statement with numbered hypotheses, and the formulas that it names."""
-    *hypotheses, conclusion = statement.args
-    lines = [f"  H{index}. {text(part)}" for index, part in enumerate(hypotheses, 1)]
-    lines += [f"  {'=>  ' * bool(hypotheses)}{text(part)}" for part in conjuncts(conclusion)]
-    return lines + [f"  where {named}" for named in _definitions(statement)]
+    if in_full:
+        view = outcome.view
+        stated = tuple(condition for condition in view.conditions if condition.statement)
+        shown = replace(view, point=None if wrong else view.point, conditions=stated)
+        yield from (f"{'':12}{line}" for line in shown.lines())
 
 
 def steps(outcome: Outcome) -> list[str]:
@@ -81,10 +74,9 @@ def explanation(
     outcome: Outcome, numerical: NumericalEvidence | None, tried: tuple[str, ...]
 ) -> str:
     """What `prove` prints."""
-    lines = [str(outcome.verdict)]
-    lines += statement_lines(outcome.claim.statement) if outcome.claim.statement else []
+    lines = [str(outcome.verdict), *outcome.view.statement_lines()]
     if (point := outcome.counterexample) is not None:
-        lines.append(f"Counterexample: {_point(point)}" if point else "It is false.")
+        lines.append(f"Counterexample: {outcome.view.failure()}" if point else "It is false.")
         for side in numerical.sides if numerical else ():
             lines.append(f"  {text(side.relation.args[0])} = {side.left}")
             lines.append(f"  {text(side.relation.args[1])} = {side.right}")
@@ -101,47 +93,18 @@ def explanation(
 
 def rechecked(result: Rechecked) -> str:
     """What `recheck` prints."""
-    main = result.entries[-1]
     if result.reason:
         return f"{result.verdict or 'rejected'}: {result.reason}"
-    lines = [f"{result.verdict}: {main.id}"]
-    if main.evidence is not None:
-        lines += statement_lines(main.evidence.statement)
-        if result.verdict is Verdict.REFUTED and main.evidence.point:
-            lines.append(f"It fails at {_point(_values(main.evidence))}")
-    for condition in result.conditions:
-        lines.append(f"On condition of {condition.id}")
-        lines += statement_lines(condition.evidence.statement) if condition.evidence else []
-    return "\n".join(lines)
+    return "\n".join([f"{result.verdict}: {result.view.id}", *result.view.lines()])
 
 
 def rechecked_json(result: Rechecked) -> dict[str, object]:
-    """What `recheck --json` prints. A rejected certificate establishes no statement."""
-    evidence = None if result.reason else result.entries[-1].evidence
-    refuted = evidence and result.verdict is Verdict.REFUTED
+    """What `recheck --json` prints."""
+    view = result.view
     return {
         "verdict": str(result.verdict or "rejected"),
-        "id": result.entries[-1].id,
-        "statement": text(evidence.statement) if evidence else None,
-        "definitions": _definitions(evidence.statement) if evidence else [],
-        "counterexample": _values(evidence) if evidence and refuted else None,
-        "conditions": [
-            {
-                "id": entry.id,
-                "statement": text(entry.evidence.statement) if entry.evidence else None,
-            }
-            for entry in result.conditions
-        ],
+        **view.stated(),
+        "counterexample": view.counterexample,
+        "conditions": [condition.stated() for condition in view.conditions],
         "reason": result.reason or None,
     }
-
-
-def _values(evidence: Evidence) -> dict[str, str]:
-    return named_values(evidence.statement, evidence.point)
-
-
-def _definitions(statement: Term) -> list[str]:
-    return [
-        f"`{named.name}`({', '.join(named.parameters)}) = {text(named.body)}"
-        for named in definitions(statement)
-    ]

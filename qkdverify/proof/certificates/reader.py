@@ -1,43 +1,23 @@
-"""Certificates: evidence as JSON, and its replay through the kernel alone.
-
-The format is in `docs/certificates.md`. A certificate is data: nothing in it is ever run.
-"""
-
-from __future__ import annotations
+"""Read a certificate. It is data: nothing in it is ever run."""
 
 import json
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from flint import fmpq
 
 from qkdverify import limits
-from qkdverify.budget import OutOfTimeError, time_limit
 from qkdverify.errors import InputError, LimitError
-from qkdverify.proof.kernel.errors import MissingError, RejectedError
 from qkdverify.proof.kernel.scope import Step
-from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check
-from qkdverify.terms.latex import latex
-from qkdverify.terms.term import (
-    BINDERS,
-    SEQUENCE_MARK,
-    Definition,
-    Label,
-    MalformedTermError,
-    Term,
-    is_name,
-)
-from qkdverify.terms.text import shortened
-
-if TYPE_CHECKING:
-    from qkdverify.proof.outcomes import Outcome
+from qkdverify.proof.kernel.verdict import Evidence, Verdict
+from qkdverify.terms.latex import lookalikes
+from qkdverify.terms.names import ID, is_name
+from qkdverify.terms.term import BINDERS, SEQUENCE_MARK, Definition, Label, MalformedTermError, Term
 
 FORMAT, VERSION = "qkdverify-certificate", 1
-ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
 _MOST_PRINTED, _MOST_OCCURRENCES = 2_000_000, 5_000_000
 _NUMBER = re.compile(
     rf"-?[0-9]{{1,{4 * limits.MAX_DIGITS}}}(/[1-9][0-9]{{0,{4 * limits.MAX_DIGITS}}})?"
@@ -52,109 +32,6 @@ class Entry:
     id: str
     uses: tuple[str, ...]
     evidence: Evidence | None
-
-
-@dataclass(frozen=True)
-class Rechecked:
-    """The last claim of a certificate and the assumptions under it, or why it was rejected."""
-
-    entries: tuple[Entry, ...]
-    verdict: Verdict | None
-    conditions: tuple[Entry, ...] = ()
-    reason: str = ""
-
-    def _repr_latex_(self) -> str:
-        evidence = self.entries[-1].evidence
-        if self.verdict is None or evidence is None:
-            return rf"$\text{{{self.verdict or 'not established'}}}$"
-        return rf"$\text{{{self.verdict}}}\colon\quad {latex(evidence.statement)}$"
-
-
-def certificate(outcome: Outcome) -> dict[str, object]:
-    """The JSON object for a proved or refuted claim, with all that it rests on."""
-    if outcome.verdict not in (Verdict.PROVED, Verdict.REFUTED):
-        raise InputError(f"{outcome.claim.id} is {outcome.verdict}, so it has no certificate")
-    rows: list[list[object]] = []
-    places: dict[Term | Definition, int] = {}
-
-    def place(item: Term | Definition) -> int:
-        row: list[object]
-        if item not in places:
-            if isinstance(item, Definition):
-                row = ["definition", [place(item.body)], [item.name, *item.parameters]]
-            else:
-                label = item.label
-                shown = place(label) if isinstance(label, Definition) else label
-                if isinstance(label, Fraction):
-                    shown = str(fmpq(label.numerator, label.denominator))
-                row = [item.op, [place(arg) for arg in item.args]]
-                row += [] if shown is None else [list(shown) if isinstance(shown, tuple) else shown]
-            places[item] = len(rows)
-            rows.append(row)
-        return places[item]
-
-    def steps(block: Sequence[Step]) -> list[dict[str, object]]:
-        return [
-            {"rule": step.rule, "claim": place(step.claim)}
-            | ({"args": [place(arg) for arg in step.args]} if step.args else {})
-            | ({"block": steps(step.block)} if step.block else {})
-            for step in block
-        ]
-
-    claims = []
-    for part in outcome.closure():
-        entry: dict[str, object] = {"id": part.claim.id, "verdict": str(part.verdict)}
-        entry["uses"] = [lemma.claim.id for lemma in part.lemmas]
-        if part.checked is not None:
-            evidence = part.checked.evidence
-            entry["statement"] = place(evidence.statement)
-            entry["point"] = [place(value) for value in evidence.point]
-            entry["steps"] = steps(evidence.steps)
-        claims.append(entry)
-    return {"format": FORMAT, "version": VERSION, "terms": rows, "claims": claims}
-
-
-def recheck(source: str | Path | dict[str, Any], *, budget: float = 60.0) -> Rechecked:
-    """Replay a certificate, given by its path or as its JSON object, within `budget` seconds.
-
-    Raises `InputError` if it is not a certificate. A wrong one gives a `verdict` of None.
-    """
-    if not budget > 0:
-        raise InputError(f"the budget must be a positive number of seconds, not {budget}")
-    entries = read_certificate(source)
-    checked: dict[str, Checked | None] = {}
-    for entry in entries:
-        if entry.id in checked:
-            return Rechecked(entries, None, reason=f"two claims have the id {entry.id}")
-        if missing := [name for name in entry.uses if name not in checked]:
-            reason = f"{entry.id} uses {missing[0]}, which is not established before it"
-            return Rechecked(entries, None, reason=reason)
-        checked[entry.id] = None
-    current = entries[0]
-    try:
-        with time_limit(budget):
-            for current in entries:
-                if current.evidence is not None:
-                    lemmas = filter(None, (checked[name] for name in current.uses))
-                    checked[current.id] = check(current.evidence, lemmas)
-    except MissingError as error:
-        reason = f"{current.id}: it is not shown that {shortened(error.premise)}"
-        return Rechecked(entries, None, reason=reason)
-    except RejectedError as error:
-        return Rechecked(entries, None, reason=f"{current.id}: {error}")
-    except OutOfTimeError:
-        return Rechecked(entries, Verdict.UNDECIDED, reason=f"{current.id} ran out of time")
-    verdict = current.evidence.verdict if current.evidence else Verdict.ASSUMED
-    return Rechecked(entries, verdict, tuple(_assumptions(entries))[::-1])
-
-
-def _assumptions(entries: Sequence[Entry]) -> Iterator[Entry]:
-    under = set(entries[-1].uses)
-    for entry in reversed(entries[:-1]):
-        if entry.id in under:
-            under.update(entry.uses)
-            if entry.evidence is None or entry.evidence.verdict is Verdict.ASSUMED:
-                yield entry
 
 
 def read_certificate(source: str | Path | dict[str, Any]) -> tuple[Entry, ...]:
@@ -294,5 +171,7 @@ class _Reader:
         if verdict == Verdict.ASSUMED and "statement" not in claim:
             return Entry(name, uses, None)
         statement, point = self._at(claim.get("statement"), Term), self._terms(claim.get("point"))
+        if pair := lookalikes(statement):
+            raise InputError(f"{name}: {pair} would print alike")
         steps = self._steps(claim.get("steps"), 0)
         return Entry(name, uses, Evidence(Verdict(verdict), statement, point, steps))

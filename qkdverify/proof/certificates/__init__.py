@@ -1,0 +1,1 @@
+"""Certificates: evidence as JSON, and its replay. The format is in `docs/certificates.md`."""

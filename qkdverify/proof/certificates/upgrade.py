@@ -1,0 +1,97 @@
+"""Give the certificates of release 0.1.0 the steps that the kernel now asks of them.
+
+That release put a formula in the place of a sequence without showing the sequence's indices to be
+natural. The missing blocks are added here, outside the kernel, which checks them like any others.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from qkdverify.budget import tick
+from qkdverify.proof.kernel.errors import RejectedError
+from qkdverify.proof.kernel.rules import specialise
+from qkdverify.proof.kernel.scope import Step
+from qkdverify.proof.kernel.verdict import Evidence, obligations
+from qkdverify.terms.term import (
+    MalformedTermError,
+    Term,
+    apply,
+    conjuncts,
+    fresh,
+    substitute,
+    variable,
+)
+
+_MALFORMED = RejectedError, MalformedTermError, RecursionError
+
+
+def with_index_proofs(evidence: Evidence) -> Evidence:
+    """The same evidence, with a block for each premise about indices that it leaves unshown."""
+    # What is malformed is left for the kernel to reject.
+    with suppress(*_MALFORMED):
+        shown: set[Term] = set()
+        steps = [*_block(evidence.steps, frozenset(), shown)]
+        owed = obligations(evidence.verdict, evidence.statement, evidence.point)
+        steps += _missing(evidence.statement, evidence.point, owed, frozenset(), shown)
+        return replace(evidence, steps=tuple(steps))
+    return evidence
+
+
+def _block(steps: Iterable[Step], names: frozenset[str], shown: set[Term]) -> Iterator[Step]:
+    for step in steps:
+        tick()
+        if step.rule == "intro":
+            inner = _block(step.block, _opened(step.claim, names)[0], set(shown))
+            step = replace(step, block=tuple(inner))
+        elif step.rule == "instance" and any(value.op == "lambda" for value in step.args[1:]):
+            general, *values = step.args
+            yield from _missing(general, values, specialise(general, values)[0], names, shown)
+        shown.update(conjuncts(step.claim))
+        yield step
+
+
+def _missing(
+    general: Term, values: Sequence[Term], owed: list[Term], names: frozenset[str], shown: set[Term]
+) -> Iterator[Step]:
+    # Premises about indices follow those about the values and the hypotheses.
+    older = (
+        sum(value.op == "lambda" or value.sort == "r" for value in values) + len(general.args) - 1
+    )
+    for need in owed[older : len(specialise(general, values)[0])]:
+        if need not in shown:
+            yield from _proof(need, names, [])
+
+
+def _proof(need: Term, names: frozenset[str], given: list[Term]) -> Iterator[Step]:
+    """Enter each block. Inside, an index is its first value plus how far its sum has got."""
+    if need.op == "forall":
+        inner, (*hypotheses, goal) = _opened(need, names)
+        assumed = (Step("assume", hypothesis) for hypothesis in hypotheses)
+        yield Step("intro", need, (), (*assumed, *_proof(goal, inner, [*given, *hypotheses])))
+        return
+    claim = need.args[-1]
+    index = claim.args[0]
+    starts = {
+        h.args[1].name: (h.args[1] - h.args[0], h.args[0])
+        for h in given
+        if h.op == "<=" and h.args[1].op == "variable" and h.args[1].name in index.free
+    }
+    summands = index.args if index.op == "add" else (index,)
+    moving = [part for part in summands if part.op == "variable" and part.name in starts]
+    if moving:
+        first = apply("add", 0, *(starts[p.name][1] if p in moving else p for p in summands))
+        witness = apply("add", first, *(starts[part.name][0] for part in moving))
+    else:
+        witness = substitute(index, {name: far + start for name, (far, start) in starts.items()})
+    if starts:
+        yield Step("algebra", claim, (claim, witness))
+
+
+def _opened(claim: Term, names: frozenset[str]) -> tuple[frozenset[str], list[Term]]:
+    """The names in scope inside a block, and its hypotheses and goal in those names."""
+    renamed = {}
+    for name in claim.names:
+        renamed[name] = variable(fresh(name, names))
+        names |= renamed[name].free
+    return names, [substitute(part, renamed) for part in claim.args]
