@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qkdverify.proof.kernel.verdict import Verdict
@@ -44,15 +43,15 @@ def _verdict(outcome: Outcome, in_full: bool) -> Iterator[str]:
     yield f"{outcome.verdict:<10}  {claim.id}" + f"  (expected: {claim.expected})" * wrong
     if outcome.reason:
         yield f"{'':12}{outcome.reason}"
-    if wrong and outcome.counterexample:
-        yield f"{'':12}it fails at {outcome.view.failure()}"
-    if outcome.conditions:
-        yield f"{'':12}on condition of {', '.join(c.id for c in outcome.conditions)}"
-    if in_full:
-        view = outcome.view
-        stated = tuple(condition for condition in view.conditions if condition.statement)
-        shown = replace(view, point=None if wrong else view.point, conditions=stated)
-        yield from (f"{'':12}{line}" for line in shown.lines())
+    view = outcome.view
+    details = view.statement_lines() if in_full else []
+    if (wrong or in_full) and view.point:
+        details.append(f"it fails at {view.failure()}")
+    if view.conditions:
+        details.append(f"on condition of {', '.join(c.id for c in view.conditions)}")
+    for condition in view.conditions if in_full else ():
+        details += [f"{condition.id} says:", *condition.lines()] if condition.statement else []
+    yield from (f"{'':12}{line}" for line in details)
 
 
 def steps(outcome: Outcome) -> list[str]:
