@@ -1,7 +1,7 @@
 """Each rule accepts a right use, and rejects it with any one premise gone."""
 
-from contextlib import nullcontext, suppress
-from fractions import Fraction
+from contextlib import suppress
+from itertools import permutations
 
 import pytest
 
@@ -9,7 +9,7 @@ from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.errors import MissingError, RejectedError
 from qkdverify.proof.kernel.rules import RULES
 from qkdverify.proof.kernel.scope import Scope, Step
-from qkdverify.proof.kernel.verdict import Checked, Evidence, Verdict, check
+from qkdverify.proof.kernel.verdict import Evidence, Verdict, check
 from qkdverify.terms.parser import parse
 from qkdverify.terms.term import (
     FALSE,
@@ -22,47 +22,33 @@ from qkdverify.terms.term import (
     apply,
     forall,
     function,
-    negate,
-    number,
+    substitute,
     variable,
 )
-
-
-def says(source):
-    return parse(source)[0]
-
-
-def real(source):
-    return says(f"{source} > 0").args[0]
-
-
-def total(first, last, body):
-    return Term("sum", (first, last, body), ("k",))
-
-
-def whole(term):
-    return apply("integer", term)
-
-
-def entry(index):
-    return apply("entry", variable("@P"), index)
-
-
-def step(rule, *args):
-    return Step(rule, RULES[rule](*args)[1], args)
-
-
-x, y, n, k, t, u = map(variable, ("x", "y", "n", "k", "t", "t'"))
-POSITIVE = forall("t", [says("t > 0")], says("t*y > 1"))
-CHOICE = apply("if", says("x > 0"), real("1/y"), y)
-CUBE = Term("root", (ZERO, n, t**3 - y), ("t",))
-INSIDE, ALSO_INSIDE = ([apply("<", 0, v), apply("<", v, n)] for v in (t, u))
-SERIES, FINITE = total(n, INFINITY, entry(k)), total(ZERO, n, entry(k))
-BOUND = y * x**k / apply("factorial", k)
-SMALL = apply("and", apply("<=", entry(k), BOUND), apply(">=", entry(k), -BOUND))
-EVERY = forall("k", [whole(k), apply(">=", k, n)], says("y^k > 1"))
-COMBINED = apply(">=", 2 * FINITE + x * total(ZERO, y, k), 0)
-RANGE = [whole(k), apply("<=", 0, k), apply("<=", k, n)]
+from tests.kernel.examples import (
+    ALSO_INSIDE,
+    CHOICE,
+    COMBINED,
+    CUBE,
+    EVERY,
+    FINITE,
+    INSIDE,
+    POSITIVE,
+    RANGE,
+    SERIES,
+    SMALL,
+    entry,
+    k,
+    n,
+    real,
+    says,
+    t,
+    total,
+    u,
+    whole,
+    x,
+    y,
+)
 
 # For each rule: arguments, the conclusion, and premises of which none can be spared.
 USES = {
@@ -166,6 +152,31 @@ def test_a_rule_needs_each_of_its_premises(rule, knowing):
 @pytest.mark.parametrize(
     "rule, args",
     [
+        ("algebra", [apply("min", x, y), x]),
+        ("instance", [function("t", t), x]),
+        ("cases", [says("x > 0"), apply("and", FALSE, FALSE)]),
+        ("contradiction", [apply("and", FALSE, FALSE)]),
+        ("branch", [FINITE, says("x > 0")]),
+        ("congruence", [FINITE, says("x == y")]),
+        ("mean_value", [total(ZERO, n, k), says("x < y"), says("1 > 0")]),
+        ("mean_value", [function("t", t), says("x < y"), apply("min", x, y)]),
+        ("mean_value", [function("t", t**t), says("x < y"), says("1 > 0")]),
+        ("root_exists", [total(ZERO, n, k), x, y]),
+        ("root_solves", [total(ZERO, n, k)]),
+        ("induction", [forall("kt", EVERY.args[:2], says("k > t"))]),
+        ("induction", [forall("k", EVERY.args, says("k > 0"))]),
+        ("induction", [forall("k", [whole(k), says("x >= 0")], says("k >= 0"))]),
+        ("converges", [Term("root", SERIES.args, ("k",)), y, x]),
+        ("split", [CUBE, x]),
+        ("termwise", [apply(">=", x / FINITE, 0)]),
+        ("termwise", [apply(">=", apply("mul", x, FINITE, y), 0)]),
+        ("termwise", [apply(">=", x * CUBE, 0)]),
+        ("enclosure", [apply("min", 0, 1)]),
+        ("enclosure", [says("x < 2"), says("x <= 0"), says("x <= 1")]),
+        ("enclosure", [says("x < 2"), says("x >= 0"), says("x >= 1")]),
+        ("enclosure", [says("x < 2"), says("x >= y"), says("x <= 1")]),
+        ("enclosure", [says("x < 2"), says("x >= 0"), says("x <= y")]),
+        ("enclosure", [says("k < 2"), apply(">=", FINITE, 0), apply("<=", FINITE, 1)]),
         ("instance", [POSITIVE]),
         ("instance", [POSITIVE, variable("@P")]),
         ("instance", [says("x > 0"), x]),
@@ -197,162 +208,57 @@ def test_a_rule_refuses_arguments_of_the_wrong_shape(rule, args):
         RULES[rule](*args)
 
 
-@pytest.mark.parametrize(
-    "claim, facts",
-    [
-        ("x/x == 1", []),
-        ("0*(1/x) == 0", []),
-        ("(x^2 - 1)/(x - 1) == x + 1", ["x >= 1"]),
-        ("sqrt(x)^2 == x", []),
-        ("sqrt(x^2) == x", []),
-        ("(x^2)^0.5 == x", []),
-        ("(x^3)^(1/3) == x", []),
-        ("log(x^2) == 2*log(x)", ["x != 0"]),
-        ("log(x*y) == log(x) + log(y)", ["x*y > 0"]),
-        ("exp(log(x^2)/2) == x", ["x != 0"]),
-        ("x^y > 0", ["x >= 0", "y > 0"]),
-        ("x^y >= 0", ["x >= 0"]),
-        ("h(x) >= 0", ["x >= 0"]),
-        ("h(x) > 0", ["0 <= x <= 1"]),
-        ("0^0 == 0", []),
-        ("(-8)^(1/3) == -2", []),
-        ("log(1 + 1e-10) <= 0", []),
-        ("log(1 + 1e-400) == 0", []),
-        ("exp(-10^9) <= 0", []),
-    ],
-)
-def test_familiar_fallacies_are_not_evident(claim, facts, knowing):
-    with pytest.raises(RejectedError):
-        knowing(*facts).require(says(claim))
+def renamed(term, names, bound=()):
+    """Other names for the free variables, and none for the bound ones. None if one is captured."""
+    if term.op == "variable":
+        new = term.name if term.name in bound else names.get(term.name, term.name)
+        return variable(new) if new == term.name or new not in bound else None
+    outside = 2 if term.op in ("sum", "root") else 0
+    args = [
+        renamed(a, names, (*bound, *term.names * (at >= outside))) for at, a in enumerate(term.args)
+    ]
+    return None if None in args else Term(term.op, args, term.label)
 
 
-def test_a_formula_without_arguments_is_not_defined_for_free():
-    imaginary = Term("call", (), Definition("i", (), real("sqrt(-1)")))
-    steps = (
-        step("branch", apply("if", says("0 < 1"), imaginary, 0), says("0 < 1")),
-        step("algebra", says("-1 >= 0"), imaginary**2),
-        step("contradiction", says("-1 >= 0")),
-    )
-    with pytest.raises(MissingError):
-        check(Evidence(Verdict.PROVED, forall((), [], says("1 == 2")), (), steps))
+def nameless(term, bound=()):
+    """The term with each bound name as the depth of its binder."""
+    if term.op == "variable":
+        return bound[::-1].index(term.name) if term.name in bound else term.name
+    outside = 2 if term.op in ("sum", "root") else 0
+    args = (nameless(a, (*bound, *term.names * (at >= outside))) for at, a in enumerate(term.args))
+    return term.op, len(term.names) or term.label, *args
 
 
-def test_a_branch_or_a_summand_is_not_defined_with_its_whole(knowing):
-    for known in (CHOICE, total(ZERO, n, 1 / y)):
-        with pytest.raises(MissingError):
-            knowing(defined(known)).require(defined(1 / y))
-
-
-def test_an_inner_variable_is_not_the_outer_one(knowing):
-    general = forall("x", [], says("x > 0"))
-    with pytest.raises(MissingError):
-        knowing("x > 0").add(Step("intro", general, (), (step("evident", says("x > 0")),)))
-
-
-def test_an_instance_captures_no_variable():
-    general = forall("x", [], apply("==", total(ONE, n, x), n * x))
-    (total_at_k, _) = RULES["instance"](general, k)[1].args
-    assert total_at_k.free == {"n", "k"}
-
-
-def test_a_sequence_must_be_defined_at_each_index(knowing):
-    general = forall(["@P"], [], apply(">=", entry(ZERO) ** 2, 0))
-    with pytest.raises(MissingError):
-        knowing(general).add(step("instance", general, function("k", 1 / k)))
+IGNORING = Definition("cube", ("x", "n", "y"), CUBE)
 
 
 @pytest.mark.parametrize(
-    "block",
+    "rule, args",
     [
-        (),
-        (Step("assume", says("x > 1")),),
-        (Step("assume", says("x > 0")), Step("assume", says("x > 1"))),
-        (Step("assume", says("x > 0")), step("evident", says("y^2 >= 0"))),
-        (Step("assume", says("x > 0")), Step("sorry", says("x >= 0"))),
-        (Step("assume", says("x > 0")), Step("evident", says("x >= 0"))),
+        *(
+            (rule, USES[rule][0])
+            for rule in ("root_exists", "root_solves", "converges", "termwise")
+        ),
+        ("mean_value", [function("t", t * n), says("x < y"), says("0 > 0")]),
+        ("root_solves", [Term("call", (x, n, y), IGNORING)]),
+        (
+            "instance",
+            [forall(["@P"], [defined(total(n, x, entry(k + y)))], FALSE), function("t", t)],
+        ),
     ],
 )
-def test_a_block_assumes_its_hypotheses_and_no_more(block):
-    general = forall("x", [says("x > 0")], says("x >= 0"))
-    Scope().add(Step("intro", general, (), (Step("assume", says("x > 0")),)))
-    with pytest.raises(RejectedError):
-        Scope().add(Step("intro", general, (), block))
-
-
-def test_a_hypothesis_does_not_outlive_its_block(knowing):
-    scope = knowing()
-    scope.add(Step("intro", forall((), [FALSE], says("1/x > 0")), (), (Step("assume", FALSE),)))
-    for claim in (says("1/x > 0"), defined(1 / x), FALSE):
-        with pytest.raises(MissingError):
-            scope.require(claim)
-
-
-@pytest.mark.parametrize(
-    "verdict, claim, value, accepted",
-    [
-        ("proved", "x >= 0", ONE, True),
-        ("proved", "x >= 0", ZERO, False),
-        ("proved", "x >= 0", real("sqrt(-1)^2 + 2"), False),
-        ("proved", "x >= 0", x, False),
-        ("tested", "x >= 0", ONE, False),
-        ("refuted", "x >= 0", ONE, False),
-        ("refuted", "x >= 0", number(-1), False),
-        ("assumed", "1/(x - 2) > 0", ONE, False),
-    ],
-)
-def test_a_verdict_needs_a_point_of_the_domain(verdict, claim, value, accepted):
-    general = forall("x", [says("x > 0")], says(claim))
-    steps = (Step("intro", general, (), (Step("assume", says("x > 0")),)),)
-    evidence = Evidence(Verdict(verdict), general, (value,), steps * (verdict != "assumed"))
-    with nullcontext() if accepted else pytest.raises(RejectedError):
-        assert check(evidence).evidence is evidence
-
-
-@pytest.mark.parametrize("verdict", [Verdict.REFUTED, "refuted", Verdict.UNDECIDED])
-def test_only_a_proved_or_assumed_statement_is_a_lemma(verdict):
-    false = forall((), [], says("1 == 2"))
-    with pytest.raises(RejectedError, match="no lemma"):
-        check(
-            Evidence(Verdict.PROVED, false, (), ()), [Checked(Evidence(verdict, false, (), ()), ())]
-        )
-
-
-def test_true_premises_give_a_true_conclusion(source, oracle, rounds):
-    def series():
-        return total(*(source.term(0) for _ in "ab"), source.term(1, names="xk"))
-
-    def choice():
-        made = source.term(2, ops=("if",))
-        return made, source.choice((made.args[0], negate(made.args[0])))
-
-    def combination():
-        first = series()
-        second = total(*first.args[:2], source.term(1, names="yk"))
-        return [apply(source.choice(("<=", "==", ">=")), x * first + source.term(1) * second, 0)]
-
-    def holds(claim, point):
-        if claim.op != "forall":
-            return oracle.attempt(claim, point) is True
-        # The only general premise here is over the indices of a sum, which lie in this range.
-        points = [point | {claim.name: Fraction(index)} for index in range(-2, 5)]
-        inside = [p for p in points if all(holds(part, p) for part in claim.args[:-1])]
-        return all(holds(claim.args[-1], p) for p in inside)
-
-    makers = {
-        "algebra": lambda: (source.comparison(1), source.term(1)),
-        "branch": choice,
-        "congruence": lambda: (function("x", source.term(2)), apply("==", y, source.term(0))),
-        "split": lambda: (series(), source.term(0)),
-        "termwise": combination,
-    }
-    for rule, make in makers.items():
-        used = 0
-        for _ in rounds(600):
-            (premises, conclusion), point = RULES[rule](*make()), source.point()
-            if all(holds(premise, point) for premise in premises):
-                assert oracle.attempt(conclusion, point) in (True, None), (conclusion, point)
-                used += 1
-        assert used >= 10, rule
+def test_a_free_variable_may_have_the_name_of_a_bound_one(rule, args):
+    premises, conclusion = RULES[rule](*args)
+    compared = 0
+    for new in permutations(("k", "k'", "t", "t'", "z"), 3):
+        names = dict(zip("xyn", new, strict=True))
+        if None not in (moved := [renamed(arg, names) for arg in args]):
+            values = {old: variable(name) for old, name in names.items()}
+            expected = [nameless(substitute(part, values)) for part in (*premises, conclusion)]
+            found = RULES[rule](*moved)
+            assert list(map(nameless, (*found[0], found[1]))) == expected, names
+            compared += 1
+    assert compared > 20
 
 
 def test_any_rule_with_any_arguments_is_taken_or_rejected(source, rounds):

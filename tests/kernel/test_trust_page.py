@@ -22,6 +22,11 @@ def test_the_lists_are_whole(page, heading, names):
     assert set(re.findall(r"`(.+?)`", " ".join(cells))) == set(names)
 
 
+def test_each_rule_says_why_it_keeps_truth(page):
+    reasons = dict(re.findall(r"^\| `(\w+)` \| .+? \| (.{20,}) \|$", page, re.M))
+    assert set(reasons) >= set(RULES)
+
+
 def test_the_sizes_hold(page, root):
     rows = re.findall(r"^\| `(qkdverify/.+?)` \| under ([\d,]+) \|", page, re.M)
     assert len(rows) == 3

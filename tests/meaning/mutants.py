@@ -10,6 +10,7 @@ import copy
 import importlib.machinery
 import multiprocessing
 import os
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -18,10 +19,12 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 FILES = ("rules", "domain", "scope", "verdict", "axioms", "calculus", "enclosure")
-TESTS = ("rules", "conditions", "substitution", "semantics", "meaning")
+TESTS = ("rules", "scope", "substitution", "semantics", "meaning")
 _ASKS = ("require", "_all", "_require_defined", "_require_integer", "_power_defined")
-_CHECKS = ("_expect", "_is", "derivative", "append")
-_GATHERED = ("premises", "hypotheses", "conditions", "inner.names")
+_STATEMENTS = re.compile(
+    r"_expect|_is|derivative|premises\.append|(premises|hypotheses|conditions|inner\.names) [+|]="
+    r"|point = "
+)
 _NOT_CONDITIONS = ("annotation", "returns", "slice", "targets", "target")
 
 
@@ -41,11 +44,9 @@ def _without(node):
             yield ast.unparse(clause), ast.BoolOp(node.op, rest)
     elif raises and node is above.test:
         yield ast.unparse(node), ast.Constant(False)
-    elif isinstance(node, ast.Expr) and _called(node.value) in _CHECKS:
-        yield ast.unparse(node), ast.Pass()
-    elif isinstance(node, ast.AugAssign) and ast.unparse(node.target) in _GATHERED:
-        yield ast.unparse(node), ast.Pass()
-    elif isinstance(node, ast.Assign) and "_on_naturals" in ast.unparse(node):
+    elif isinstance(node, ast.Expr | ast.Assign | ast.AugAssign) and _STATEMENTS.match(
+        ast.unparse(node)
+    ):
         yield ast.unparse(node), ast.Pass()
     elif isinstance(node, ast.IfExp) and isinstance(above, ast.Starred):
         yield ast.unparse(node.test), node.body
@@ -71,7 +72,7 @@ def _without(node):
 
 
 def _places(node):
-    """Each node below this one, with a function that puts another in its place."""
+    """Each node below this one, with the list or dict that holds it and its key there."""
     for field, value in ast.iter_fields(node):
         for at, child in enumerate(value if isinstance(value, list) else [value]):
             if isinstance(child, ast.AST) and field not in _NOT_CONDITIONS:
@@ -97,7 +98,9 @@ def _run(name, source, arguments):
     usual = loader.get_code
     loader.get_code = lambda s, n: compile(source, n, "exec") if n == module else usual(s, n)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    os._exit(pytest.main(["-x", "-q", "--tb=no", "-p", "no:cacheprovider", *arguments]))
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    quick = ["-x", "--tb=no", "--assert=plain", "-o", "addopts=--import-mode=importlib"]
+    os._exit(pytest.main([*quick, "-p", "no:cacheprovider", *arguments]))
 
 
 def noticed(name, source, arguments):
@@ -115,9 +118,17 @@ def main():
     parser.add_argument("places", nargs="*", default=FILES, metavar="FILE[:LINE]")
     parser.add_argument("--tests", nargs="+", default=TESTS, help="of tests/kernel/test_*.py")
     options, tally = parser.parse_args(), Counter()
-    for library in ("flint", "hypothesis", "mpmath", "numpy", "scipy.optimize", "sympy"):
+    for library in (
+        "flint",
+        "hypothesis",
+        "mpmath",
+        "numpy",
+        "scipy.optimize",
+        "sympy",
+        "qkdverify.cli.main",
+    ):
         importlib.import_module(library)
-    skipped = "not released and not forgotten and not any_rule and not true_premises"
+    skipped = "not released and not forgotten and not any_rule"
     tests = [[str(ROOT / f"tests/kernel/test_{name}.py"), "-k", skipped] for name in options.tests]
     if any(noticed("", "", arguments) for arguments in tests):
         sys.exit("The tests fail as they are.")

@@ -136,7 +136,7 @@ def root_solves(term: Term) -> Inference:
     """A defined root lies in its interval and solves its equation, and nothing else there does."""
     root = term.unfold()
     _is(root, "root")
-    x = dummy(root.name, term, root)
+    x = dummy(root.name, term)
     same = [*in_range(root, x), apply("==", root.at(x), 0)]
     solves, unique = apply("==", root.at(term), 0), forall([x.name], same, apply("==", x, term))
     return [defined(term)], apply("and", *in_range(root, term), solves, unique)
