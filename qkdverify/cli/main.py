@@ -168,4 +168,5 @@ def main() -> None:
         except OSError:
             # Python flushes again at exit, and would fail with a code of its own.
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # Spares the last collections, which only free what the exit frees anyway.
     sys.exit(int(code))
