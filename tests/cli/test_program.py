@@ -132,5 +132,6 @@ main.main()
 )
 def test_a_stream_that_cannot_be_written_exits_2_with_one_line(line, said):
     done = run("sh", "-c", f"{shlex.join(PROGRAM)} {line}")
-    assert (done.returncode, done.stderr.count("\n")) == (2, bool(said))
+    lines = [line for line in done.stderr.splitlines() if not line.startswith("[")]  # Progress.
+    assert (done.returncode, len(lines)) == (2, bool(said))
     assert said in done.stderr
