@@ -38,6 +38,8 @@ MOVED: dict[str, str] = {
         f"audit.zhang2017.{old}": "analyses.zhang2017.steps"
         for old in ("account", "procedure", "singles")
     },
+    "check.targets.lim2014": "derivations.lim2014.targets",
+    "check.targets.zhang2017": "derivations.zhang2017.targets",
     # derivations
     # proof
     "proof.certificates": "proof.certificates.replay proof.certificates.reader"

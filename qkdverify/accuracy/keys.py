@@ -1,11 +1,12 @@
-"""Accuracy cases: whole key lengths, against the formulas chained at full precision."""
+"""Accuracy cases: whole key lengths, against the published chains at full precision."""
 
-from collections.abc import Callable, Sequence
+import operator
+from collections.abc import Callable
 from dataclasses import fields, replace
-from fractions import Fraction
 from typing import Any
 
 import mpmath
+import sympy
 
 from qkdverify import fast
 from qkdverify.accuracy import decoy
@@ -19,13 +20,25 @@ from qkdverify.accuracy.case import (
     Expected,
     relative,
 )
-from qkdverify.accuracy.intervals import piecewise
-from qkdverify.accuracy.tails import lim_deviation, sampling_deviation
+from qkdverify.analyses import ANALYSES
+from qkdverify.analyses.chain import KEY, TEST
+from qkdverify.analyses.chain.inputs import CELLS, KEY_STEP
+from qkdverify.analyses.chain.program import Branch
+from qkdverify.analyses.chain.steps import Applied
+from qkdverify.analyses.chain.whole import Links, inputs_of
 from qkdverify.formulas import lim2014
 from qkdverify.formulas import zhang2017 as zhang
+from qkdverify.tables import STATES
 
 _ULPS = 8
 _HALF = mpmath.mpf(0.5)
+_ENDS = ("upper", "lower", "upper")
+_OPERATIONS: dict[Any, Callable[..., Any]] = {
+    sympy.Add: lambda *parts: mpmath.fsum(parts),
+    sympy.Mul: lambda *parts: mpmath.fprod(parts),
+    **{sympy.Pow: mpmath.power, sympy.log: mpmath.log, sympy.Min: min, sympy.Max: max},
+    **{sympy.Lt: operator.lt, sympy.Le: operator.le, sympy.Gt: operator.gt, sympy.Ge: operator.ge},
+}
 _RUN = {
     "pulses": Axis(1e3, 1e11, 1e18),
     "transmittance": Axis(1e-4, 4e-3, 1),
@@ -63,94 +76,84 @@ def _lim_run(epsilon: float, **channel: float) -> Arguments:
     return {"key": key, "test": test, **failures, "ec_inefficiency": 1.16}
 
 
-def _mean(exact: Exact, method: str, count: float, total: Any, epsilon: float, end: int) -> Any:
-    """The lower (0) or upper (1) bound on the mean of a count."""
-    if method == "asymptotic":
-        return mpmath.mpf(count)
-    if method == "closed-form":
-        return piecewise(exact, count, epsilon)[end].value
-    if method == "chernoff-hoeffding":
-        return exact((zhang.curty_lower, zhang.curty_upper)[end], count, total, epsilon)
-    if method == "gaussian":
-        return exact((zhang.gaussian_lower, zhang.gaussian_upper)[end], count, epsilon)
-    return exact((zhang.mean_lower, zhang.mean_upper)[end], count, epsilon)
+def _chained(
+    exact: Exact, links: Links, key: Any, test: Any, **parameters: float
+) -> dict[str, Any]:
+    """Every step toward the key of a published chain, with each formula taken from `exact`."""
+    counts, needed = {"key": key, "test": test}, inputs_of(links, KEY_STEP)
+    values = {name: mpmath.mpf(value) for name, value in parameters.items()}
+    for name, (role, state, quantity) in CELLS.items():
+        values[name] = mpmath.mpf(getattr(counts[role], quantity)[STATES.index(state)])
+
+    def value(part: Any) -> Any:
+        part = sympy.sympify(part)
+        if part.is_Integer:
+            return int(part)
+        if part.is_Atom:
+            return values[part.name] if part.is_Symbol else mpmath.mpf(part.p) / part.q
+        formula, inputs = getattr(part, "formula", None), map(value, part.args)
+        return exact(formula, *inputs) if formula else _OPERATIONS[part.func](*inputs)
+
+    for name in filter(needed.__contains__, links):
+        one = links[name].program
+        found, branch = one((), one.translated(lambda part: lambda _: value(part), Applied))
+        values[name] = _HALF if branch == Branch.NO_VALUE else mpmath.mpf(found)
+    return values
 
 
 def _condition(*estimates: Expected) -> Any:
     return sum(scale / abs(value) if value else 1 for value, scale in estimates)
 
 
-def _singles(exact: Exact, basis: Any, epsilon: float, method: str) -> tuple[list[Any], Any]:
-    """The first five of `BasisBounds`, and their condition number."""
-
-    def gain(counts: Sequence[float], state: int, end: int) -> Any:
-        total = sum(map(Fraction, counts))
-        return _mean(exact, method, counts[state], total, epsilon, end) / basis.sent[state]
-
-    mu, nu, _ = basis.intensity
-    gains = [gain(basis.detected, state, end) for state, end in enumerate((1, 0, 1))]
-    y1 = decoy.linear(exact, zhang.y1_lower, (mu, nu), gains, "-+-")
-    error_gains = gain(basis.errors, 1, 1), gain(basis.errors, 2, 0)
-    e1y1 = decoy.linear(exact, zhang.e1y1_upper, (nu,), error_gains, "+-")
-    singles = exact(zhang.m1_lower, y1.value, mu, nu, *basis.sent[:2])
-    rate = exact(zhang.e1_upper, e1y1.value, y1.value) if y1.value > 0 else _HALF
-    mean = max(singles, 0) * exact(zhang.signal_share, 1, mu, nu, *basis.sent)
-    kept = mean if method == "asymptotic" else exact(zhang.observed_lower, mean, epsilon)
-    condition = _condition(y1, e1y1, Expected(kept, 2 * mean - kept))
-    return [y1.value, e1y1.value, singles, rate, kept], condition
-
-
 def _zhang(
     exact: Exact, z: Any, x: Any, epsilon: float, inefficiency: float, method: str
 ) -> list[Expected]:
-    (in_z, first), (in_x, second) = (_singles(exact, basis, epsilon, method) for basis in (z, x))
-    results = []
-    for basis, own, other in ((z, in_z, in_x), (x, in_x, in_z)):
-        tested, rate, kept = other[2], other[3], max(own[4], 0)
-        phase = min(max(rate, 0), _HALF) if method == "asymptotic" else _HALF
-        if method != "asymptotic" and 0 < rate < _HALF and kept > 0:
-            phase = min(rate + sampling_deviation(exact, rate, tested, kept, epsilon).value, _HALF)
-        leaked = decoy.leakage(exact, basis.detected[0], basis.errors[0], inefficiency)
-        key = exact(zhang.key_length, min(kept, basis.detected[0]), phase, leaked)
-        results += [*relative(*own, phase, leaked), Expected(key, kept + leaked)]
-    return [Expected(value, scale * (first + second)) for value, scale in results]
-
-
-def _lim_estimates(exact: Exact, basis: Any, secrecy: float) -> list[Expected]:
-    """s₀ clipped at 0, s₁ and v₁."""
-    mus, sent = basis.intensity, list(map(Fraction, basis.sent))
-    chances = [n / sum(sent) for n in sent]
-
-    def scaled(counts: Sequence[float], state: int, sign: str) -> Any:
-        formula = lim2014.scaled_upper if sign == "+" else lim2014.scaled_lower
-        total = sum(map(Fraction, counts))
-        return exact(formula, counts[state], total, mus[state], chances[state], secrecy)
-
-    n, m = basis.detected, basis.errors
-    s0, terms = decoy.lim_vacuum(exact, mus, chances, scaled(n, 1, "+"), scaled(n, 2, "-"))
-    s0 = max(s0, mpmath.mpf(0))
-    bounds = [scaled(n, state, sign) for state, sign in enumerate("+-+")]
-    s1 = decoy.lim_singles(exact, mus, chances, *bounds, s0)
-    v1 = decoy.lim_errors(exact, mus, chances, scaled(m, 1, "+"), scaled(m, 2, "-"))
-    return [Expected(s0, terms), s1, v1]
+    links = ANALYSES["zhang2017"].chain(method=method).as_published
+    settings = {"epsilon": epsilon, "ec_inefficiency": inefficiency}
+    runs = [_chained(exact, links, *bases, **settings) for bases in ((z, x), (x, z))]
+    results, condition = [], 0
+    # A basis's errors are bounded where it is the test basis, in the other's chain.
+    for basis, own, other in zip((z, x), runs, runs[::-1], strict=True):
+        mu, nu, _ = basis.intensity
+        gains = [own[f"{s}_{e}"] / n for s, e, n in zip(STATES, _ENDS, basis.sent, strict=True)]
+        y1 = decoy.linear(exact, zhang.y1_lower, (mu, nu), gains, "-+-")
+        bounds = other["test_weak_errors_upper"], other["test_vacuum_errors_lower"]
+        gains = [bound / sent for bound, sent in zip(bounds, basis.sent[1:], strict=True)]
+        e1y1 = decoy.linear(exact, zhang.e1y1_upper, (nu,), gains, "+-")
+        kept, leaked = own["signal_singles"], own["leakage"]
+        condition += _condition(y1, e1y1, Expected(kept, 2 * own["signal_mean"] - kept))
+        yields = own["single_yield"], other["test_single_error_yield"]
+        steps = *yields, own["singles"], other["bit_error"], kept, own["phase_error"], leaked
+        results += [*relative(*steps), Expected(own[KEY_STEP], max(kept, 0) + leaked)]
+    return [Expected(value, scale * condition) for value, scale in results]
 
 
 def _lim(
     exact: Exact, key: Any, test: Any, secrecy: float, correctness: float, inefficiency: float
 ) -> list[Expected]:
-    estimates = _lim_estimates(exact, key, secrecy)[:2] + _lim_estimates(exact, test, secrecy)[1:]
-    s0, s1, tested, v1 = (estimate.value for estimate in estimates)
-    phase = _HALF
-    if s1 > 0 and 2 * v1 < tested > 0:
-        phase = rate = max(v1 / tested, mpmath.mpf(0))
-        if rate and lim_deviation(exact, rate, tested, s1, secrecy).value:
-            phase = min(exact(lim2014.phase_error_upper, secrecy, rate, tested, s1), _HALF)
-    totals = (sum(map(Fraction, counts)) for counts in (key.detected, key.errors))
-    leaked = decoy.leakage(exact, next(totals), next(totals), inefficiency)
-    length = exact(lim2014.key_length, s0, s1, phase, leaked, secrecy, correctness)
+    settings = {"epsilon_sec": secrecy, "epsilon_cor": correctness, "ec_inefficiency": inefficiency}
+    at = _chained(exact, ANALYSES["lim2014"].chain().as_published, key, test, **settings)
+
+    def with_terms(terms: Callable[..., Expected], name: str, *inputs: str) -> Expected:
+        basis = TEST if name.startswith("test") else KEY
+        source = (
+            [at[str(one)] for one in triple] for triple in (basis.intensity, basis.probability)
+        )
+        return Expected(at[name], terms(exact, *source, *(at[str(basis[x])] for x in inputs)).scale)
+
+    singles = "signal_upper", "weak_lower", "weakest_upper", "vacuum_events"
+    estimates = [
+        with_terms(decoy.lim_vacuum, "vacuum_events", "weak_upper", "weakest_lower"),
+        with_terms(decoy.lim_singles, "singles", *singles),
+        with_terms(decoy.lim_singles, "test_singles", *singles),
+        with_terms(
+            decoy.lim_errors, "test_single_errors", "weak_errors_upper", "weakest_errors_lower"
+        ),
+    ]
     overhead = -exact(lim2014.key_length, 0, 0, 0, 0, secrecy, correctness)
-    steps = relative(s0, s1, tested, v1, phase, leaked)
-    steps.append(Expected(length, s0 + abs(s1) + leaked + overhead))
+    sizes = at["vacuum_events"] + abs(at["singles"]) + at["leakage"] + overhead
+    steps = relative(*(one.value for one in estimates), at["phase_error"], at["leakage"])
+    steps.append(Expected(at[KEY_STEP], sizes))
     return [Expected(value, scale * _condition(*estimates)) for value, scale in steps]
 
 

@@ -115,7 +115,7 @@ def key_bases(settings: Mapping[str, Setting]) -> tuple[str, ...]:
 
 
 @contextlib.contextmanager
-def running(file: Path | None) -> Iterator[None]:
+def running(file: Path | None, passing: type[Exception] = BrokenPipeError) -> Iterator[None]:
     """Run code of a user's file: its prints go to standard error, and a fault names its line."""
     if file is None:
         yield
@@ -123,6 +123,8 @@ def running(file: Path | None) -> Iterator[None]:
     try:
         with contextlib.redirect_stdout(sys.stderr):
             yield
+    except passing:
+        raise
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if Path(frame.filename) == file]

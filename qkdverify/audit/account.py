@@ -3,33 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from string import Template
 
 from qkdverify.analyses import ANALYSES, Analysis, Choice
 from qkdverify.analyses.chain import Chain, Share, Step
 from qkdverify.analyses.chain.common import ASSUMPTIONS
 from qkdverify.analyses.chain.ledger import amount, written
-from qkdverify.analyses.chain.plan import Plan, roles
+from qkdverify.analyses.chain.plan import Plan, roles, worded
 from qkdverify.audit.result import Account, LedgerEntry, Quantity, Setting
 from qkdverify.errors import InputError
 
 _ASSUMED = "assumed."
 
 
-def worded(text: str, basis: str) -> str:
-    """A chain's text with the names of the bases filled in."""
-    names = roles(basis)
-    upper = {role.upper(): name for role, name in names.items()}
-    return Template(text).safe_substitute(upper, **{r: name.lower() for r, name in names.items()})
-
-
-def quantities(chain: Chain, basis: str) -> Iterator[Quantity]:
-    """The steps that a report lists, in order."""
+def quantities(chain: Chain, basis: str, own: Sequence[Step]) -> Iterator[Quantity]:
+    """The steps that a report lists, in order: those with a meaning, and a user's own."""
     for step in chain.steps:
-        if step.meaning:
+        if step.meaning or step in own:
             source, sound = step.source, chain.as_certified[step.name].program.step.source
             source += f"; certified: {sound}" if sound not in ("", source) else ""
-            words = (worded(text, basis) for text in (step.symbol, step.meaning, source))
+            words = (worded(text, roles(basis)) for text in (step.symbol, step.meaning, source))
             yield Quantity(step.name, *words)
 
 
@@ -41,7 +33,7 @@ def account(
     for basis in bases:
         for step in chain.certified_steps:
             for place, share in enumerate(step.shares):
-                share = share._replace(event=worded(share.event, basis))
+                share = share._replace(event=worded(share.event, roles(basis)))
                 shares[plan.slot(chain.as_certified, step.name, basis), place, share] = share
     times: Counter[Share] = Counter()
     for share in shares.values():
@@ -87,9 +79,9 @@ def own_steps(analysis: Analysis, chain: Chain, settings: Mapping[str, Setting])
 
 
 def _standing(step: Step, chain: Chain) -> str:
-    text = "has no claim behind it"
+    text = "no claim stands behind it"
     if step.claim_ids:
-        text = f"names {', '.join(step.claim_ids)}, but nothing has checked that this covers it"
+        text = f"it names {', '.join(step.claim_ids)}, but nothing has checked that this covers it"
     reads = chain.as_certified[step.name].program.names
     if not step.shares and set(reads) & set(chain.epsilons):
         text += ", and it uses ε without a share in the ledger"

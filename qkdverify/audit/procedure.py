@@ -17,7 +17,7 @@ from qkdverify.analyses.chain import INEFFICIENCY, Chain
 from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.directions import Link, turned
 from qkdverify.analyses.chain.inputs import CELLS, KEY_STEP, LEAKAGE_STEP
-from qkdverify.analyses.chain.plan import Plan, Results, Span, block_reader, roles
+from qkdverify.analyses.chain.plan import Plan, Results, Span, block_reader, roles, worded
 from qkdverify.analyses.chain.program import Branch, fraction, program
 from qkdverify.analyses.chain.steps import Step as ChainStep
 from qkdverify.analyses.chain.whole import Findings, Links, inputs_of
@@ -63,7 +63,7 @@ class ChainProcedure:
         self._analysis, self._chain, self._settings = analysis, chain, settings
         self._relative, self._own = relative, told.own_steps(analysis, chain, settings)
         self._amounts = {name: v for name, v in settings.items() if isinstance(v, Fraction)}
-        self._quantities = {b: tuple(told.quantities(chain, b)) for b in self.key_bases}
+        self._quantities = {b: tuple(told.quantities(chain, b, self._own)) for b in self.key_bases}
         self._links = {
             basis: [
                 {**links, LEAKAGE_STEP: _given(basis)} if disclosed else links
@@ -168,7 +168,7 @@ class ChainProcedure:
         plan: Plan, links: Links, findings: Findings, bases: Sequence[str]
     ) -> list[tuple[int, str]]:
         return [
-            (plan.expression(links, condition, basis), told.worded(text, basis))
+            (plan.expression(links, condition, basis), worded(text, roles(basis)))
             for basis in bases
             for condition, text in findings
         ]

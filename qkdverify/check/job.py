@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
+from qkdverify.analyses import AnalysisLike
 from qkdverify.check import replay
 from qkdverify.check.causes import diagnose
 from qkdverify.check.convention import Adapter, Convention
@@ -35,6 +36,7 @@ def check(
     target: TargetLike,
     function: str | Callable[..., object],
     *,
+    analysis: AnalysisLike | None = None,
     region: Region | None = None,
     convention: Convention | None = None,
     tolerance: float = TOLERANCE,
@@ -44,6 +46,7 @@ def check(
 ) -> CheckResult:
     """Compare an implementation with a target: a name, a `Formula`, or `FILE.py:FORMULA`.
 
+    With an `analysis`, as `audit` takes one, the target is `key-length` or one of its steps.
     A `function` given as `FILE.py:NAME` or `module:NAME` runs in a child process, with
     `call_limit` seconds for each call. A callable runs in this process, where nothing can end a
     call that hangs. Points are tried for `time_limit` seconds at most.
@@ -52,7 +55,7 @@ def check(
         if not 0 < seconds <= _LONGEST_LIMIT:
             raise InputError(f"the {name} limit must be above 0 and at most 1e6 seconds")
     region, convention = region or Region(), convention or Convention()
-    goal = find_target(target)
+    goal = find_target(target, analysis)
     judge, adapter = Judge(goal, tolerance), Adapter(goal, convention)
     arguments = narrowed(goal, region)
     runner: Runner
@@ -63,12 +66,14 @@ def check(
     else:
         raise InputError("the function must be a callable, FILE.py:NAME or module:NAME")
 
+    words = goal.words or ((target,) if isinstance(target, str) and analysis is None else ())
+
     def replay_line(point: Point) -> str:
         inputs = goal.named(point)
-        if isinstance(function, str) and isinstance(target, str):
-            return replay.command_line([target, function], convention, tolerance, inputs)
+        if isinstance(function, str) and words:
+            return replay.command_line([*words, function], convention, tolerance, inputs)
         return replay.python_line(
-            repr(target) if isinstance(target, str) else "target",
+            repr(words[0]) if len(words) == 1 else "target",
             repr(function) if isinstance(function, str) else subject,
             convention,
             tolerance,

@@ -108,7 +108,11 @@ def check_table(
         notes.append(_HOW_TO_PRINT)
 
     def replay_line(point: Point) -> str:
-        start = [target if isinstance(target, str) else goal.name, "--table", grid.source]
+        start = [
+            *(goal.words or [target if isinstance(target, str) else goal.name]),
+            "--table",
+            grid.source,
+        ]
         for option, value in (("--encoding", encoding), ("--sheet", sheet)):
             start += [option, value] if value else []
         start += ["--decimal", "point" if decimal == "." else "comma"] if decimal else []

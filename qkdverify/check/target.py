@@ -127,6 +127,8 @@ class Target:
     """A warning about a value that passes, or an empty string."""
     caveat: str = ""
     """What agreement with this formula does not show."""
+    words: tuple[str, ...] = ()
+    """How a command line names it, if `name` will not do."""
 
     @property
     def names(self) -> tuple[str, ...]:

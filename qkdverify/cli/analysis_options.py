@@ -1,7 +1,7 @@
 """The options that choose an analysis and set its parameters, as the analyses declare them."""
 
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -9,6 +9,10 @@ from qkdverify.analyses import ANALYSES, Amount, Analysis, Choice
 from qkdverify.errors import InputError
 from qkdverify.tables.numbers import quote
 
+if TYPE_CHECKING:
+    from qkdverify.check.targets import TargetLike
+
+STEP_OF = "Make TARGET key-length or a step of this analysis"
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -66,3 +70,11 @@ def with_assignments(
         analysis.require_known({name: value})
         given = given | {name: value}
     return given
+
+
+def target_from(name: str, analysis: str | None) -> "TargetLike":
+    """The target that TARGET and `--analysis` name together."""
+    from qkdverify.check.targets import find_target
+
+    target = None if analysis is None else find_target(name, analysis)
+    return name if target is None else target if target.words else target.name

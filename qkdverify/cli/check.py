@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from qkdverify.cli.analysis_options import STEP_OF, analysis_option, target_from
 from qkdverify.cli.common import Exit, json_option, print_json, progress_display
 from qkdverify.cli.table_options import grid_options
 from qkdverify.cli.vectors import region_from, region_options
@@ -16,6 +17,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.command("check", short_help="Find where code errs against a formula, and on which side.")
 @click.argument("target")
 @click.argument("function", required=False)
+@analysis_option(STEP_OF)
 @click.option("--table", metavar="FILE", help="Judge a filled-in table of `qkdverify vectors`.")
 @region_options
 @click.option("--at", metavar="NAME=VALUE,...", help="Try this one point.")
@@ -81,12 +83,13 @@ def command(target: str, function: str | None, table: str | None, **options: Any
     outputs.reserve_report(out, (REPORT, PLOT))
     outputs.reserve(junit, kinds.JUNIT)
     outputs.reserve(new_baseline, kinds.BASELINE)
+    goal = target_from(target, options["analysis"])
     stored = Baseline.read(options["baseline"]) if options["baseline"] else None
     with progress_display(quiet_start=True) as progress:
         if function is not None:
-            result = check(target, function, progress=progress, **shared, **timing)
+            result = check(goal, function, progress=progress, **shared, **timing)
         else:
-            result = check_table(target, str(table), progress=progress, **shared, **reading)
+            result = check_table(goal, str(table), progress=progress, **shared, **reading)
     regressions = stored.regressions(result) if stored else None
 
     strict = options["strict"]

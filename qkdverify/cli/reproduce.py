@@ -26,7 +26,7 @@ def command(paper: str | None, out: Path, as_json: bool) -> Exit:
     finding and no failure, so the exit code stays 0. PAPER defaults to that of the default
     analysis; another's files go in `reproduce/PAPER`.
     """
-    from qkdverify.audit.analyses import DEFAULT_ANALYSIS
+    from qkdverify.analyses import DEFAULT_ANALYSIS
     from qkdverify.derivations import reproductions
     from qkdverify.report.files import Outputs, below
 

@@ -1,19 +1,23 @@
-"""`qkdverify simulate`: key rates on the paper's channel model."""
+"""`qkdverify simulate`: key rates on a model channel."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from qkdverify.analyses import DEFAULT_ANALYSIS, find_analysis
+from qkdverify.cli.analysis_options import (
+    Command,
+    analysis_option,
+    parameter_options,
+    with_assignments,
+)
 from qkdverify.cli.common import Exit, json_option, print_json, progress_display
 from qkdverify.errors import InputError
 from qkdverify.simulate import METHODS, Settings, System, simulate
 from qkdverify.simulate.job import distance_range
 from qkdverify.simulate.model import Method
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 _HELP = {
     "detector_efficiency": "Bob's efficiency η_d, as a fraction.",
@@ -56,6 +60,8 @@ def _parameter_options(function: Command) -> Command:
     multiple=True,
     help="Repeat it to compare methods.  [default: chernoff]",
 )
+@analysis_option("Whose analysis to follow", DEFAULT_ANALYSIS)
+@parameter_options(without=("epsilon", "method", "interval", "key_basis"))
 @_parameter_options
 @click.option("--optimise-bias", "--optimize-bias", is_flag=True, help="Optimise --z-probability.")
 @click.option("--csv", "csv_path", type=_FILE, help="Write the rates and settings as CSV.")
@@ -67,22 +73,27 @@ def command(
     span: tuple[float, float, float] | None,
     max_distance: bool,
     methods: tuple[Method, ...],
+    analysis: str,
+    assignments: tuple[str, ...],
     optimise_bias: bool,
     csv_path: Path | None,
     plot_path: Path | None,
     counts_path: Path | None,
     as_json: bool,
-    **parameters: float | None,
+    **parameters: Any,
 ) -> Exit:
-    """Simulate key rates on the paper's channel model.
+    """Simulate key rates on a model channel.
 
-    The defaults are Table II of Zhang et al. Without a distance, the rates run from 0 to the
-    maximum distance. They are the paper's procedure on expected counts and are not certified:
-    write --counts and run `qkdverify audit` for that.
+    Without a distance, the rates run from 0 to the maximum distance. They are the published
+    procedure on expected counts and are not certified: write --counts and run `qkdverify audit`
+    for that.
     """
     from qkdverify.report import simulate as report
 
     given: dict[str, Any] = {name: value for name, value in parameters.items() if value is not None}
+    followed = find_analysis(analysis)
+    followed.require_known({"epsilon": given.get("epsilon")})
+    own = {name: given.pop(name) for name in list(given) if name not in _HELP}
     system = System(**{name: given.pop(name) for name in asdict(System()) if name in given})
     if optimise_bias:
         if "z_probability" in given:
@@ -90,7 +101,7 @@ def command(
         given["z_probability"] = None
     chosen = [*distances, *(distance_range(*span) if span else ())]
     paths = report.Paths(csv=csv_path, plot=plot_path, counts=counts_path)
-    outputs = paths.reserve()
+    outputs = paths.reserve(followed.file)
     with progress_display(quiet_start=True) as progress:
         result = simulate(
             chosen if chosen or max_distance else None,
@@ -98,7 +109,9 @@ def command(
             settings=Settings(**given),
             methods=methods or ("chernoff",),
             find_maximum=max_distance,
+            analysis=followed,
             progress=progress,
+            **with_assignments(followed, own, assignments),
         )
     written = report.write(result, paths, outputs)
     if as_json:

@@ -2,7 +2,7 @@
 
 @table_options
 def command(run: Path, reading: TableReading, ...) -> Exit:
-    table = read_table(run, reading, allow_nonzero_vacuum=analysis == "lim2014")
+    table = read_table(run, reading, allow_nonzero_vacuum=analysis.allows_nonzero_vacuum)
 """
 
 import functools

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from qkdverify.cli.analysis_options import STEP_OF, analysis_option, target_from
 from qkdverify.cli.common import Exit, json_option, print_csv, print_json, progress_display
 from qkdverify.errors import InputError
 
@@ -61,6 +62,7 @@ def region_from(
 
 @click.command("vectors", short_help="Write the inputs of a check as CSV, for any language.")
 @click.argument("target")
+@analysis_option(STEP_OF)
 @region_options
 @click.option(
     "--out",
@@ -68,7 +70,9 @@ def region_from(
     help="Write this file, in place of standard output.",
 )
 @json_option
-def command(target: str, out: Path | None, as_json: bool, **where: Any) -> Exit:
+def command(
+    target: str, analysis: str | None, out: Path | None, as_json: bool, **where: Any
+) -> Exit:
     """Write the inputs of TARGET as CSV, with an empty column for each result.
 
     Fill those in, with 17 significant digits, and run `qkdverify check TARGET --table FILE` with
@@ -81,7 +85,9 @@ def command(target: str, out: Path | None, as_json: bool, **where: Any) -> Exit:
     outputs = Outputs()
     outputs.reserve(out, kinds.VECTORS)
     with progress_display(quiet_start=True) as progress:
-        table = vectors(target, region=region_from(**where), progress=progress)
+        table = vectors(
+            target_from(target, analysis), region=region_from(**where), progress=progress
+        )
     if out:
         outputs.write({out: vectors_csv(table)})
     if as_json:

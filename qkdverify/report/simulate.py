@@ -35,9 +35,9 @@ class Paths:
             if path and path.suffix.lower() != suffix:
                 raise InputError(f"--{option} needs a file name that ends in {suffix}")
 
-    def reserve(self) -> Outputs:
+    def reserve(self, *inputs: Path | None) -> Outputs:
         """Refuse now if one of the files could not be written."""
-        outputs = Outputs()
+        outputs = Outputs(*inputs)
         outputs.reserve(self.counts, kinds.COUNTS)
         outputs.reserve(self.csv, kinds.RATES)
         outputs.reserve(self.plot, kinds.FIGURE)
@@ -49,7 +49,9 @@ def summary(result: Simulation) -> str:
     lines = []
     for curve in result.curves:
         system = curve.system
-        lines += [f"{METHOD_NAMES[curve.method]}; N = {system.pulses:g}, ε = {system.epsilon:g}"]
+        values = {"N": system.pulses, **(curve.parameters or {"epsilon": system.epsilon})}
+        said = (f"{name.replace('epsilon', 'ε')} = {value:g}" for name, value in values.items())
+        lines += [f"{METHOD_NAMES.get(curve.method, curve.method)}; {', '.join(said)}"]
         rows = [_HEADER, *map(_cells, _with_furthest(result, curve).points)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         if rows[1:]:
@@ -65,7 +67,7 @@ def as_json(result: Simulation) -> dict[str, object]:
     """The object of `--json`."""
     curves = []
     for curve in result.curves:
-        entry: dict[str, object] = {"method": curve.method}
+        entry: dict[str, object] = {"method": curve.method, "parameters": dict(curve.parameters)}
         if curve.method in result.furthest:
             point = result.furthest[curve.method]
             entry["maximum_distance"] = asdict(point) if point else None
@@ -124,7 +126,8 @@ def _plot(curves: list[RateCurve]) -> bytes:
     figure, (panel,) = new_figure()
     for curve in curves:
         has_key = curve.rates > 0
-        name = METHOD_NAMES[curve.method] + ("" if has_key.any() else ": no key")
+        name = METHOD_NAMES.get(curve.method, curve.method).replace("$", r"\$")
+        name += "" if has_key.any() else ": no key"
         panel.plot(curve.distances[has_key], curve.rates[has_key], ".-", ms=4, label=name)
     if any(curve.rates.any() for curve in curves):
         panel.set_yscale("log")

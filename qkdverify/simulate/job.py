@@ -5,18 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from qkdverify.analyses import DEFAULT_ANALYSIS, AnalysisLike, find_analysis
 from qkdverify.errors import DomainError, LimitError
 from qkdverify.progress import Progress, silent
-from qkdverify.simulate.model import Method
+from qkdverify.simulate.model import Method, model_of
 from qkdverify.simulate.rates import (
     MAX_DISTANCES,
     RateCurve,
     RatePoint,
     checked_distances,
-    maximum_distance,
-    rate_curve,
+    curve_of,
+    furthest_of,
 )
 from qkdverify.simulate.system import OPTIMISED, TABLE_II, Settings, System, in_range
+from qkdverify.tables.counts import Value
 
 _MOST_DEFAULT_STEPS = 30
 
@@ -26,7 +28,7 @@ class Simulation:
     """A curve for each method and, if asked for, its furthest point: `None` for no key at all."""
 
     curves: tuple[RateCurve, ...]
-    furthest: Mapping[Method, RatePoint | None]
+    furthest: Mapping[str, RatePoint | None]
 
     def _repr_latex_(self) -> str:
         return "; ".join(f"{curve.method}: {curve._repr_latex_()}" for curve in self.curves)
@@ -38,25 +40,25 @@ def simulate(
     system: System = TABLE_II,
     settings: Settings = OPTIMISED,
     methods: Sequence[Method] = ("chernoff",),
+    analysis: AnalysisLike = DEFAULT_ANALYSIS,
     find_maximum: bool = False,
     progress: Progress = silent,
+    **parameters: Value | None,
 ) -> Simulation:
     """Compare methods. Without `distances`, they run in round steps to the maximum distance."""
     if isinstance(methods, str) or not methods:
         raise DomainError('methods must be a list of at least one name, such as ["chernoff"]')
-    methods = list(dict.fromkeys(methods))
+    chosen = find_analysis(analysis)
+    models = [model_of(chosen, method, system, parameters) for method in dict.fromkeys(methods)]
     kilometres = [] if distances is None else checked_distances(distances).tolist()
     furthest = {}
     if find_maximum or distances is None:
-        for done, method in enumerate(methods):
-            progress(done, len(methods), f"maximum distance, {method}")
-            furthest[method] = maximum_distance(system=system, settings=settings, method=method)
+        for done, model in enumerate(models):
+            progress(done, len(models), f"maximum distance, {model}")
+            furthest[str(model)] = furthest_of(model, system, settings)
     if distances is None:
         kilometres = _round_steps(max(p.distance if p else 0.0 for p in furthest.values()))
-    curves = tuple(
-        rate_curve(kilometres, system=system, settings=settings, method=method, progress=progress)
-        for method in methods
-    )
+    curves = tuple(curve_of(model, kilometres, system, settings, progress) for model in models)
     return Simulation(curves, furthest)
 
 

@@ -1,16 +1,40 @@
 """From settings to the expected counts of Eq. 34, and on to the key, for many points at once."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qkdverify import fast
+from qkdverify.analyses import ANALYSES, DEFAULT_ANALYSIS, AnalysisLike, find_analysis
+from qkdverify.errors import DomainError
 from qkdverify.simulate.search import Floats
 from qkdverify.simulate.system import System
 
+if TYPE_CHECKING:
+    from qkdverify.simulate.chain_model import ChainModel
+
 Method = fast.Method | Literal["infinite-decoy"]
 METHODS: tuple[Method, ...] = (*fast.METHODS, "infinite-decoy")
+Model: TypeAlias = "Method | ChainModel"
+"""A method of the default analysis, in hand-tuned code, or the chain of any other."""
+
+
+def model_of(
+    analysis: AnalysisLike, method: Method, system: System, parameters: Mapping[str, object]
+) -> Model:
+    """What gives the key. The first of `METHODS` stands for any analysis's own default."""
+    if method not in METHODS:
+        raise DomainError(f"method must be one of {', '.join(METHODS)}")
+    chosen = find_analysis(analysis)
+    if chosen is ANALYSES[DEFAULT_ANALYSIS] and all(v is None for v in parameters.values()):
+        return method
+    from qkdverify.simulate.chain_model import ChainModel
+
+    return ChainModel(
+        chosen, system, {**parameters, "method": None if method == METHODS[0] else method}
+    )
 
 
 class Choices(NamedTuple):
@@ -24,7 +48,7 @@ class Choices(NamedTuple):
 
 
 class Balance(NamedTuple):
-    """The two terms of Eq. 18, in bits, for Z and X along the first axis."""
+    """The two terms of a key length, in bits, with the bases that give key along the first axis."""
 
     secret: Floats
     leaked: Floats
@@ -78,9 +102,11 @@ def expected_counts(
 
 
 def balance(
-    system: System, method: Method, choices: Choices, decibels: ArrayLike, pulses: ArrayLike
+    system: System, method: Model, choices: Choices, decibels: ArrayLike, pulses: ArrayLike
 ) -> Balance:
-    """Section III A on the expected counts."""
+    """The analysis on the expected counts."""
+    if not isinstance(method, str):
+        return Balance(*method.terms(expected_counts(system, choices, decibels, pulses)))
     if method == "infinite-decoy":
         return _infinite_decoy(system, choices, decibels, pulses)
     bases = fast.key_bounds(

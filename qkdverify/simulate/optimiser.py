@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qkdverify.errors import DomainError
-from qkdverify.simulate.model import METHODS, Balance, Choices, Method, balance
+from qkdverify.simulate.model import Balance, Choices, Model, balance
 from qkdverify.simulate.search import Floats, Indices, Objective, best_of, climb, evolve
 from qkdverify.simulate.system import Settings, System
 
@@ -44,9 +44,7 @@ class Reach(NamedTuple):
 class Optimiser:
     """Searches the settings that are left open. A point has one coordinate for each."""
 
-    def __init__(self, system: System, settings: Settings, method: Method) -> None:
-        if method not in METHODS:
-            raise DomainError(f"method must be one of {', '.join(METHODS)}")
+    def __init__(self, system: System, settings: Settings, method: Model) -> None:
         self._system, self._method = system, method
         self._fixed = {name: value for name, value in asdict(settings).items() if value}
         if method == "infinite-decoy":

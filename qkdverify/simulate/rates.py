@@ -3,18 +3,20 @@
 Nothing here is certified. `count_table` turns a point into counts that `audit` certifies.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from qkdverify.analyses import DEFAULT_ANALYSIS, AnalysisLike
 from qkdverify.errors import DomainError, LimitError
 from qkdverify.progress import Progress, silent
-from qkdverify.simulate.model import Choices, Method, expected_counts
+from qkdverify.simulate.model import Choices, Method, Model, expected_counts, model_of
 from qkdverify.simulate.optimiser import Optimiser
 from qkdverify.simulate.search import Floats
 from qkdverify.simulate.system import OPTIMISED, TABLE_II, Settings, System, in_range
 from qkdverify.tables import BasisCounts, Block, CountTable, StateCounts
+from qkdverify.tables.counts import Value
 
 MAX_DISTANCES = 10_000
 _BATCH = 250
@@ -49,8 +51,11 @@ class RateCurve:
 
     system: System
     settings: Settings
-    method: Method
+    method: str
+    """A method of the default analysis, or the name of another analysis."""
     points: tuple[RatePoint, ...]
+    parameters: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """Those of another analysis."""
 
     @property
     def distances(self) -> Floats:
@@ -73,17 +78,33 @@ def rate_curve(
     system: System = TABLE_II,
     settings: Settings = OPTIMISED,
     method: Method = "chernoff",
+    analysis: AnalysisLike = DEFAULT_ANALYSIS,
     progress: Progress = silent,
+    **parameters: Value | None,
 ) -> RateCurve:
-    """The key rate at each distance in km, with the open settings optimised at each."""
-    optimiser = Optimiser(system, settings, method)
+    """The key rate at each distance in km, with the open settings optimised at each.
+
+    `analysis` and its `parameters` are as for `audit`, but each has a default.
+    """
+    model = model_of(analysis, method, system, parameters)
+    return curve_of(model, distances, system, settings, progress)
+
+
+def curve_of(
+    model: Model, distances: Iterable[float], system: System, settings: Settings, progress: Progress
+) -> RateCurve:
+    """`rate_curve` for a model that is settled."""
+    optimiser = Optimiser(system, settings, model)
     kilometres = checked_distances(distances)
     points: list[RatePoint] = []
     for start in range(0, len(kilometres), _BATCH):
-        progress(start, len(kilometres), f"key rates, {method}")
+        progress(start, len(kilometres), f"key rates, {model}")
         batch = kilometres[start : start + _BATCH]
         points += _points(optimiser, system, batch, optimiser.best(batch * system.loss))
-    return RateCurve(system=system, settings=settings, method=method, points=tuple(points))
+    own = {} if isinstance(model, str) else model.parameters
+    return RateCurve(
+        system=system, settings=settings, method=str(model), points=tuple(points), parameters=own
+    )
 
 
 def key_rate(
@@ -92,18 +113,31 @@ def key_rate(
     system: System = TABLE_II,
     settings: Settings = OPTIMISED,
     method: Method = "chernoff",
+    analysis: AnalysisLike = DEFAULT_ANALYSIS,
+    **parameters: Value | None,
 ) -> RatePoint:
     """`rate_curve` at one distance."""
-    return rate_curve([distance], system=system, settings=settings, method=method).points[0]
+    model = model_of(analysis, method, system, parameters)
+    return curve_of(model, [distance], system, settings, silent).points[0]
 
 
 def maximum_distance(
-    *, system: System = TABLE_II, settings: Settings = OPTIMISED, method: Method = "chernoff"
+    *,
+    system: System = TABLE_II,
+    settings: Settings = OPTIMISED,
+    method: Method = "chernoff",
+    analysis: AnalysisLike = DEFAULT_ANALYSIS,
+    **parameters: Value | None,
 ) -> RatePoint | None:
     """The furthest point at which a basis gives a whole bit, or `None` if there is no key."""
+    return furthest_of(model_of(analysis, method, system, parameters), system, settings)
+
+
+def furthest_of(model: Model, system: System, settings: Settings) -> RatePoint | None:
+    """`maximum_distance` for a model that is settled."""
     if system.loss < 1e-6:
         raise DomainError("a maximum distance needs a loss of at least 1e-06 dB/km")
-    optimiser = Optimiser(system, settings, method)
+    optimiser = Optimiser(system, settings, model)
     decibels, points = optimiser.reach(np.array([system.pulses]))
     if decibels[0] < 0:
         return None

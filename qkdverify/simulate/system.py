@@ -36,7 +36,7 @@ _RANGES: dict[str, tuple[float, float]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """The apparatus and the size of the run. The defaults are Table II of Zhang et al."""
+    """The apparatus and the size of the run. The defaults are Table II of the default analysis."""
 
     detector_efficiency: float = 0.045
     background: float = 1.7e-6

@@ -6,12 +6,12 @@ the lower bounds that it reads and with ε, and fall with the upper ones.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.inputs import CELLS, COUNTS, DERIVED
@@ -30,6 +30,7 @@ _A_BOUND = {-1: "a lower bound", 1: "an upper bound"}
 _NUDGE = fmpq(1, 1000)
 # Intensities, pulses of the key basis and of the test basis, and the misalignment.
 _PROBES = (((0.5, 0.15, 0.0), 1e9, 1e9, 0.01), ((0.45, 0.1, 0.02), 2e9, 7e8, 0.03))
+_SLOPES: dict[Hashable, set[int]] = {}
 
 
 class Link(NamedTuple):
@@ -127,8 +128,10 @@ def _slope(
 
 
 def _trend(one: Program, read: str, points: Sequence[Sequence[Value]]) -> int:
-    found = set(_slopes(one, read, points)) - {0}
-    if len(found) > 1:
+    # The published and the certified chain share most steps, and so do most settings.
+    if (where := (one, read, *(float(arb(v)) for at in points for v in at))) not in _SLOPES:
+        _SLOPES[where] = set(_slopes(one, read, points)) - {0}
+    if len(found := _SLOPES[where]) > 1:
         raise ChainError(
             f"step {one.step.name} rises with {read} in one place and falls with it in another, "
             "so no bound on it is safe there"

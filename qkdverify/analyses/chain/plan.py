@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import product
+from string import Template
 from typing import NamedTuple
 
 from qkdverify.analyses.chain.compiled import WORKING_BITS
@@ -110,6 +111,12 @@ def roles(basis: str) -> dict[str, str]:
     if basis not in BASES:
         raise ChainError(f"the key basis must be {' or '.join(BASES)}, not {basis}")
     return {"key": basis, "test": BASES[1 - BASES.index(basis)]}
+
+
+def worded(text: str, names: Mapping[str, str]) -> str:
+    """A chain's text, with these `names` for the roles `key` and `test`."""
+    lower = {role: name.lower() for role, name in names.items()}
+    return Template(text).safe_substitute({r.upper(): name for r, name in names.items()}, **lower)
 
 
 def block_reader(

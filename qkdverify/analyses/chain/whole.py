@@ -8,7 +8,14 @@ from typing import Any
 import sympy
 
 from qkdverify.analyses.chain.directions import Link, link
-from qkdverify.analyses.chain.inputs import CELLS, DERIVED, INEFFICIENCY, KEY_STEP, LEAKAGE_STEP
+from qkdverify.analyses.chain.inputs import (
+    CELLS,
+    DERIVED,
+    INEFFICIENCY,
+    KEY,
+    KEY_STEP,
+    LEAKAGE_STEP,
+)
 from qkdverify.analyses.chain.ledger import require_within
 from qkdverify.analyses.chain.steps import ChainError, Mistake, Step
 from qkdverify.formulas import Side
@@ -40,7 +47,9 @@ class Chain:
     """Look for contradictions with each basis as the key basis, whichever gives key."""
     reasons: Findings = ()
     """The first that holds explains a key of 0."""
-    costs: Mapping[str, Expression] = field(default_factory=dict)
+    costs: Mapping[str, Expression] = field(
+        default_factory=lambda: {"The whole analysis": KEY[KEY_STEP]}
+    )
     """The bits that are left after each cost. The last is the key."""
     mistakes: Sequence[Mistake] = ()
     typical: Mapping[str, Fraction] = field(default_factory=dict)
@@ -97,8 +106,21 @@ class Chain:
                 w: getattr(new[name], w) or getattr(old[name], w) for w in ("symbol", "meaning")
             }
             new[name] = replace(new[name], **words)
-        changes.setdefault("certified", [step for step in self.certified if step.name not in new])
-        return replace(self, steps=[*(old | new).values()], **changes)
+        # A step that only served a certified step which has now gone must not keep its share.
+        kept = {name: link for name, link in self.as_certified.items() if name not in new}
+        used = inputs_of(kept, *(old.keys() - new.keys()))
+        certified = [step for step in self.certified if step.name in used - new.keys()]
+        changed = f" Changed: {', '.join(new)}." * bool(new)
+        fields: dict[str, Any] = {
+            "steps": [*(old | new).values()],
+            "certified": certified,
+            "mistakes": [m for m in self.mistakes if not any(s.name in new for s in m.steps)],
+            "published_method": self.published_method + changed,
+            "published_caveat": self.published_caveat * any(step.shares for step in certified),
+            "certified_method": self.certified_method + changed,
+            "meaning_of_total": Chain.meaning_of_total if new else self.meaning_of_total,
+        }
+        return replace(self, **fields | changes)
 
 
 def inputs_of(links: Links, *names: str) -> set[str]:

@@ -1,7 +1,8 @@
 """Zhang et al. 2017, Section III A: a key from the signals of a basis, by vacuum + weak decoys."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 from sympy import Min, log, symbols
 
@@ -156,6 +157,12 @@ def without_fluctuations() -> Iterator[Step]:
         yield Step(name, step.formula.xreplace(ideal), side=step.side, needs=needs)
 
 
+@cache
+def _once(steps: Callable[..., Iterator[Step]], *method: str) -> list[Step]:
+    """Chains that hold the very same steps compile them once."""
+    return list(steps(*method))
+
+
 def chain(method: str = "chernoff", interval: str = "chernoff") -> Chain:
     """`method` decides the published figure alone, and `interval` the certified one alone."""
     limit = method == "asymptotic"
@@ -165,12 +172,12 @@ def chain(method: str = "chernoff", interval: str = "chernoff") -> Chain:
     ideal_mean, ideal_rate = symbols("ideal_signal_mean ideal_bit_error")
     return Chain(
         steps=[
-            *estimates(method),
+            *_once(estimates, method),
             NO_SAMPLING if limit else SAMPLING,
             *TO_THE_KEY,
-            *without_fluctuations(),
+            *_once(without_fluctuations),
         ],
-        certified=[*([] if interval == method else estimates(interval)), *SOUND],
+        certified=[*_once(estimates, interval), *SOUND],
         total=11 * epsilon / 2,
         sifted=(sifted, KEY.errors[0]),
         contradictions=[

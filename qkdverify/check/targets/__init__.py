@@ -1,12 +1,18 @@
-"""The built-in targets, and the way from a name or a formula to a target."""
+"""The built-in targets, and the way from a name, a formula or an analysis to a target."""
 
 import difflib
 import functools
 import importlib
 import pkgutil
+from collections.abc import Iterator
+from importlib.util import find_spec
+from types import ModuleType
 from typing import TypeAlias
 
+from qkdverify.analyses import ANALYSES, AnalysisLike, find_analysis
 from qkdverify.check.target import Target
+from qkdverify.check.targets import entropy, intervals
+from qkdverify.check.targets.chain import KEY_LENGTH, chain_targets
 from qkdverify.check.targets.formula import formula_target, load_formula
 from qkdverify.errors import InputError
 from qkdverify.formulas import Formula
@@ -15,20 +21,47 @@ TargetLike: TypeAlias = str | Formula | Target
 
 
 @functools.cache
-def _built_in() -> tuple[Target, ...]:
-    # A new paper adds a module with a `TARGETS` tuple here, and changes nothing else.
-    modules = (f"{__name__}.{module.name}" for module in pkgutil.iter_modules(__path__))
-    found = (getattr(importlib.import_module(module), "TARGETS", ()) for module in modules)
-    return tuple(sorted((target for group in found for target in group), key=lambda t: t.name))
+def _papers() -> list[ModuleType]:
+    """A paper's folder in `derivations/` may have a module `targets`.
+
+    It has the `TARGETS` of single formulas, or `from_chain()`, which is slower, or both.
+    """
+    papers = importlib.import_module("qkdverify.derivations")
+    names = (
+        f"{papers.__name__}.{one.name}"
+        for one in pkgutil.iter_modules(papers.__path__)
+        if one.ispkg
+    )
+    return [
+        importlib.import_module(f"{name}.targets") for name in names if find_spec(f"{name}.targets")
+    ]
 
 
-def list_targets() -> dict[str, Target]:
-    """Every built-in target by its name."""
-    return {target.name: target for target in _built_in()}
+@functools.cache
+def _of_analysis(name: str) -> dict[str, Target]:
+    return chain_targets(ANALYSES[name])
 
 
-def find_target(target: TargetLike) -> Target:
-    """The target of a name, of a `Formula`, or of the formula at `FILE.py:NAME`."""
+def _listed() -> Iterator[Target]:
+    for module in (entropy, intervals, *_papers()):
+        yield from getattr(module, "TARGETS", ())
+    for module in _papers():
+        yield from getattr(module, "from_chain", tuple)()
+    yield from (_of_analysis(name)[KEY_LENGTH] for name in ANALYSES)
+
+
+def list_targets(analysis: AnalysisLike | None = None) -> dict[str, Target]:
+    """Every built-in target by its name; or those of an analysis, by the names of its steps."""
+    if analysis is not None:
+        return chain_targets(find_analysis(analysis))
+    return {target.name: target for target in sorted(_listed(), key=lambda target: target.name)}
+
+
+def find_target(target: TargetLike, analysis: AnalysisLike | None = None) -> Target:
+    """The target of a name, of a `Formula`, or of the formula at `FILE.py:NAME`.
+
+    With an `analysis`, the name is `key-length` or that of a step. So is `ANALYSIS-NAME`.
+    """
     if isinstance(target, Target):
         return target
     if isinstance(target, Formula):
@@ -37,10 +70,20 @@ def find_target(target: TargetLike) -> Target:
         raise InputError("the target must be a name, a Formula or FILE.py:FORMULA")
     if ":" in target:
         return formula_target(load_formula(target))
-    known = list_targets()
-    if target in known:
-        return known[target]
+    prefix, _, step = target.partition("-")
+    if analysis is not None:
+        known, name, listing = list_targets(analysis), target.replace("_", "-"), " --analysis"
+    elif prefix in ANALYSES:
+        known, name, listing = _of_analysis(prefix), step, f" --analysis {prefix}"
+    elif found := next((one for one in _listed() if one.name == target), None):
+        return found
+    else:
+        known, name, listing = list_targets(), target, ""
+    if name in known:
+        return known[name]
     near = "".join(
-        f"did you mean {name}? " for name in difflib.get_close_matches(target, known, 1, 0.5)
+        f"did you mean {one}? " for one in difflib.get_close_matches(name, known, 1, 0.5)
     )
-    raise InputError(f"no target is named {target[:80]!r}; {near}`qkdverify list` shows them all")
+    raise InputError(
+        f"no target is named {target[:80]!r}; {near}`qkdverify list{listing}` shows them all"
+    )

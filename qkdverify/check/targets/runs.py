@@ -63,7 +63,7 @@ def draw_source(rng: random.Random, arguments: Mapping[str, Argument]) -> dict[s
     drawn[first] = round(rng.uniform(0.4, 0.85), 2)
     drawn[second] = round(rng.uniform(0.02, 0.3), 2)
     for name, item in arguments.items():
-        if item.kind == "epsilon" or name == "epsilon_cor":
+        if item.kind == "epsilon" or name.startswith("epsilon"):
             drawn[name] = pick(rng, item, special=0.6)
         elif name in drawn and not item.low <= drawn[name] <= item.high:
             drawn[name] = rounded(pick(rng, item), 6)

@@ -1,22 +1,22 @@
 """From the error rate of a test sample to the phase error rate of the key.
 
-Neither published formula is a true bound everywhere, so the hypergeometric tail has the last
+No published formula here is a true bound everywhere, so the hypergeometric tail has the last
 word: it sets the least value at zero errors, and acquits code that is tighter than the formula.
 """
 
 import math
 import random
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 from flint import arb
 
+from qkdverify.analyses.chain.tails import tightest_phase_error
 from qkdverify.check.points import log_spaced, pick
 from qkdverify.check.target import (
     Argument,
-    Cause,
     Expected,
     Impact,
     Output,
@@ -26,50 +26,36 @@ from qkdverify.check.target import (
     count,
     epsilon,
 )
-from qkdverify.check.targets.common import ABOVE_ALL, BITS, value
-from qkdverify.exact import ball, lower, precision
+from qkdverify.check.targets.common import ABOVE_ALL, BITS
+from qkdverify.exact import ball, precision
 from qkdverify.exact.tails import Hypergeometric
-from qkdverify.exact.tails_inverse import least_excluded_total
-from qkdverify.formulas import lim2014, zhang2017
 
-LIM_SHARE = Fraction(1, 21)
 CAVEAT = (
     "Agreement with the published formula is not security: {} "
     "`qkdverify audit` certifies a key with the exact tail."
 )
-B2_CAVEAT = CAVEAT.format("Eq. B2 fails more often than ε for large samples.")
-GAMMA_CAVEAT = CAVEAT.format("γ is too small at few errors.")
+DEVIATION = "How far the key's phase error rate may exceed error_rate"
+BOUND = "The upper bound on the key's phase error rate"
 _HALF = Fraction(1, 2)
 _MAX_TERMS = 512
 _ROUNDED_UP = Context(prec=12, rounding=ROUND_CEILING)
 
 
-def exact_phase_error(errors: arb, tested: arb, kept: arb, allowed: Fraction) -> arb:
-    """The least bound, up to 1/2, on the key's error rate that fails no more often than allowed.
-
-    This is the most that the exact tail can excuse, so it lacks the margins of a certified key.
-    """
-    seen, test_size, key_size = (math.floor(lower(number)) for number in (errors, tested, kept))
-    if key_size < 1 or 2 * seen >= test_size:
-        return ball(_HALF)
-    total = least_excluded_total(seen, test_size=test_size, key_size=key_size, epsilon=allowed)
-    return ball(min(Fraction(total - 1 - seen, key_size), _HALF))
-
-
 @dataclass(frozen=True)
-class _Sampling:
+class Sampling:
     """One formula for the deviation, seen as the deviation itself or as the whole bound."""
 
     deviation: Callable[[float, float, float, float], arb]
     epsilon_name: str
     share: Fraction
-    whole_bound: bool
+    whole_bound: bool = False
 
     def reference(self, values: Values) -> tuple[Expected]:
         rate, tested, kept = values["error_rate"], values["tested"], values["kept"]
         with precision(BITS):
             if rate == 0:
-                exact = exact_phase_error(arb(0), arb(tested), arb(kept), self._allowed(values))
+                sample = Fraction(0), Fraction(tested), Fraction(kept), self._allowed(values)
+                exact = ball(tightest_phase_error(*sample))
                 stand_in = "the exact hypergeometric bound for no errors"
                 return (Expected(exact, high=ABOVE_ALL, stand_in=stand_in),)
             start = arb(0 if self.whole_bound else rate)
@@ -122,7 +108,8 @@ class _Sampling:
         names = ("error_rate", "tested", "kept", self.epsilon_name)
         typical = [(0, 2288, 260610, 1e-10), (1e-4, 1e4, 1e6, 1e-10), (0.05, 1e5, 1e5, 1e-10)]
         output = Output("phase_error", "higher", "error_rate")
-        share = "the bound" if self.share == 1 else "the run; the bound gets epsilon_sec/21"
+        share = f"the run; the bound gets {self.epsilon_name}/{1 / self.share}"
+        share = "the bound" if self.share == 1 else share
         return Target(
             name=name,
             summary=summary,
@@ -141,53 +128,7 @@ class _Sampling:
             points=700,
             draw=self.draw,
             examples=[dict(zip(names, point, strict=True)) for point in typical],
-            causes=self._gamma_causes() if self.share == LIM_SHARE else (),
             sound=self.sound,
             impact=self.impact,
             caveat=caveat,
         )
-
-    def _gamma_causes(self) -> tuple[Cause, ...]:
-        def miscopied(rate: float, tested: float, kept: float, secrecy: float) -> arb:
-            return _gamma(rate, tested, kept, secrecy * 21 / 2**10.5)
-
-        def natural(*point: float) -> arb:
-            return _gamma(*point) * arb.const_log2().sqrt()
-
-        return (
-            Cause(
-                "constant-miscopied",
-                "γ has 2²¹ in place of 21².",
-                replace(self, deviation=miscopied).reference,
-            ),
-            Cause(
-                "log-base",
-                "γ has ln in place of log₂, or lacks its ln 2.",
-                replace(self, deviation=natural).reference,
-            ),
-        )
-
-
-def _theta(*point: float) -> arb:
-    return value(zhang2017.sampling_deviation, *point)
-
-
-def _gamma(rate: float, tested: float, kept: float, secrecy: float) -> arb:
-    return value(lim2014.gamma, secrecy, rate, tested, kept)
-
-
-_B2 = _Sampling(_theta, "epsilon", Fraction(1), whole_bound=False)
-_GAMMA = _Sampling(_gamma, "epsilon_sec", LIM_SHARE, whole_bound=False)
-_DEVIATION = "How far the key's phase error rate may exceed error_rate"
-_BOUND = "The upper bound on the key's phase error rate"
-
-TARGETS = (
-    _B2.target("sampling-deviation", f"{_DEVIATION}: θ", "Zhang et al. 2017, Eq. B2", B2_CAVEAT),
-    replace(_B2, whole_bound=True).target(
-        "phase-error", f"{_BOUND}: error_rate + θ", "Zhang et al. 2017, Eq. B4", B2_CAVEAT
-    ),
-    _GAMMA.target("lim-gamma", f"{_DEVIATION}: γ", "Lim et al. 2014, Eq. 5", GAMMA_CAVEAT),
-    replace(_GAMMA, whole_bound=True).target(
-        "lim-phase-error", f"{_BOUND}: error_rate + γ", "Lim et al. 2014, Eq. 5", GAMMA_CAVEAT
-    ),
-)

@@ -14,6 +14,7 @@ from qkdverify.report.audit.summary import (
     failure_total,
     if_rounded,
     number,
+    own_steps,
     reasons,
     settings,
     warnings,
@@ -166,7 +167,7 @@ def _foundations(result: Audit) -> list[str]:
     return [
         "## What the certified length rests on",
         "Not proved, because they are your own steps:" if account.own_steps else "",
-        md.bullets(f"{md.code(n)} {md.text(text)}." for n, text in account.own_steps.items()),
+        md.bullets(map(md.text, own_steps(result))),
         "Assumed:" if account.assumptions else "",
         md.bullets(f"{md.code(n)}: {_said(result, x)}" for n, x in account.assumptions.items()),
         f"Proved, and rechecked by {md.code('qkdverify verify --only ID')}: "

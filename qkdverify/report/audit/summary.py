@@ -30,7 +30,7 @@ def audit_summary(result: Audit, *, cross_checks: bool = False) -> str:
         *(f"No certified key {line}" for line in reasons(result, certified=True)),
         *(f"No published key {line}" for line in reasons(result, certified=False)),
         *(f"Warning {line}" for line in warnings(result)),
-        *(f"Not proved: your step {name} {text}." for name, text in account.own_steps.items()),
+        *(f"Not proved: {line}" for line in own_steps(result)),
         "",
         *_what_was_read(result),
         "",
@@ -55,6 +55,14 @@ def condition(result: Audit) -> str:
     own = len(result.account.own_steps)
     steps = "your own step is" if own == 1 else f"{own} steps of your own are"
     return f", only if {steps} sound" if own else ""
+
+
+def own_steps(result: Audit) -> list[str]:
+    """A user's steps, a line for all that have the same standing."""
+    names: dict[str, list[str]] = {}
+    for name, standing in result.account.own_steps.items():
+        names.setdefault(standing, []).append(name)
+    return [f"{', '.join(steps)} ({standing})" for standing, steps in names.items()]
 
 
 def if_rounded(result: Audit) -> str:
