@@ -2,11 +2,9 @@
 
 import re
 import unicodedata
-from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import overload
 
 from qkdverify.errors import InputError, LimitError
 from qkdverify.tables.formats.cells import (
@@ -20,6 +18,7 @@ from qkdverify.tables.formats.cells import (
     check_size,
 )
 from qkdverify.tables.formats.files import FilePath, read_bytes, read_sheet
+from qkdverify.tables.formats.packed import PackedRows
 from qkdverify.tables.numbers import (
     AmbiguousNumber,
     NotFinite,
@@ -34,7 +33,6 @@ __all__ = ["FilePath", "Grid", "is_rule", "plain_name", "read_bytes", "read_grid
 _RULE = re.compile(r"[-=:+ ]*")
 _DIGITS = str.maketrans("23456789", "11111111")
 _MAX_REMARKS = 1000
-_PAGE = 20_000
 
 
 def plain_name(text: str) -> str:
@@ -46,29 +44,6 @@ def is_rule(row: Row) -> bool:
     """Whether a row is a ruled line."""
     line = "".join(row.cells)
     return bool(_RULE.fullmatch(line)) and ("--" in line or "==" in line)
-
-
-class _PackedRows(Sequence[Row]):
-    """The rows of a long text, each kept as one string, in a sixth of the memory of its cells."""
-
-    def __init__(self, rows: Iterable[Row]) -> None:
-        self.numbers = array("l")
-        self.lines: list[str] = []
-        for number, cells in rows:
-            self.numbers.append(number)
-            self.lines.append("\0".join(cells))
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    @overload
-    def __getitem__(self, index: int) -> Row: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Row]: ...
-    def __getitem__(self, index: int | slice) -> Row | list[Row]:
-        if isinstance(index, slice):
-            return [self[one] for one in range(len(self))[index]]
-        return Row(self.numbers[index], self.lines[index].split("\0"))
 
 
 class Grid:
@@ -95,7 +70,7 @@ class Grid:
         more = iter(sheet.more)
         following = next(more, None)
         rows = self._data(sheet, chain([following], more) if following else ())
-        self.rows: Sequence[Row] = _PackedRows(rows) if following else list(rows)
+        self.rows: Sequence[Row] = PackedRows(rows) if following else list(rows)
         self._check_size(len(self.rows))
         if not self.rows:
             raise InputError(f"{self.source}: found no rows below a header")
@@ -113,16 +88,11 @@ class Grid:
             )
         return found[0] if found else None
 
-    def pages(self) -> Iterator[list[Sequence[str]]]:
-        """The columns of a few thousand rows at a time, which is the quick way through many."""
-        width = len(self.header)
-        for start in range(0, len(self.rows), _PAGE):
-            if isinstance(self.rows, _PackedRows):
-                cells = "\0".join(self.rows.lines[start : start + _PAGE]).split("\0")
-                yield [cells[column::width] for column in range(width)]
-            else:
-                rows = self.rows[start : start + _PAGE]
-                yield list(zip(*(row.cells for row in rows), strict=True))
+    def pages(self, column: int) -> Iterable[list[str]]:
+        """The cells of a column in a few lists, which is the quick way through a long table."""
+        if isinstance(self.rows, PackedRows):
+            return self.rows.pages(column)
+        return [[row.cells[column] for row in self.rows]]
 
     def sample(self, column: int) -> set[str]:
         """The texts in the first rows of a column, which show what kind it is."""
@@ -131,7 +101,7 @@ class Grid:
 
     def distinct(self, column: int) -> set[str]:
         """The texts in a column."""
-        return {text for page in self.pages() for text in set(page[column])}
+        return set(chain.from_iterable(self.pages(column)))
 
     @property
     def listing(self) -> str:
@@ -192,10 +162,10 @@ class Grid:
     @cached_property
     def _evident_decimal(self) -> str | None:
         marks: set[str | None] = set()
-        for page in self.pages():
-            for column in page:
+        for column in range(len(self.header)):
+            for page in self.pages(column):
                 # Only the pattern of digits matters, and a long column has few patterns.
-                texts = "\0".join(cell for cell in column if not isinstance(cell, Native))
+                texts = "\0".join(cell for cell in page if not isinstance(cell, Native))
                 marks.update(map(decimal_mark_of, set(texts.translate(_DIGITS).split("\0"))))
         marks.discard(None)
         return marks.pop() if len(marks) == 1 else None

@@ -129,7 +129,7 @@ class Reading:
     def _refuse_false_blocks(self) -> None:
         """A row of totals, or one that was commented out, would add key that does not exist."""
         grid, groups = self.layout.grid, self._groups
-        texts = chain(groups.names, chain.from_iterable(page[0] for page in grid.pages()))
+        texts = chain(groups.names, chain.from_iterable(grid.pages(0)))
         if len(groups.names) == 1 or not any(map(_is_suspect, filterfalse(str.isdigit, texts))):
             return
         marked = []

@@ -85,8 +85,7 @@ class Groups:
     def _filled(self, source: Source, column: int) -> Iterator[list[str]]:
         """A label that is left empty goes on from the row above, as papers print it."""
         last, start = "", 0
-        for page in self._grid.pages():
-            texts = list(page[column])
+        for texts in self._grid.pages(column):
             if not all(texts) or Unusable in set(map(type, texts)):
                 for at, text in enumerate(texts):
                     if isinstance(text, Unusable) or not (text or (last and len(self._labels) > 1)):

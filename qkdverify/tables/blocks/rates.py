@@ -10,6 +10,7 @@ from qkdverify.tables.counts import Range, show
 from qkdverify.tables.formats.cells import Row
 from qkdverify.tables.formats.number_formats import Suffixed
 from qkdverify.tables.headers.layout import Layout
+from qkdverify.tables.headers.names import read_name
 from qkdverify.tables.headers.sources import Source
 from qkdverify.tables.numbers import Number, quote, shifted
 
@@ -91,10 +92,14 @@ class RateReader:
         }
         return {
             name
-            for page in self._layout.grid.pages()
             for column, name in columns.items()
-            if _HAS_UNIT.search("".join(page[column]))
-            or any(
-                isinstance(cell, Suffixed) and cell.suffix.strip("()- ") for cell in page[column]
-            )
+            for page in self._layout.grid.pages(column)
+            if _HAS_UNIT.search("".join(page))
+            or (Suffixed in set(map(type, page)) and any(map(_shows_unit, page)))
         }
+
+
+def _shows_unit(cell: str) -> bool:
+    return isinstance(cell, Suffixed) and any(
+        scale.power for scale in read_name(cell.suffix).scales
+    )

@@ -34,9 +34,10 @@ def whole_spread(number: Number, exponent: int) -> Range:
 
 def last_place(number: Number) -> int:
     """The power of ten of the last digit that need not be padding: 3 for 217000 and 2.17e5."""
-    if number.exponent > 0 or number.value.denominator != 1 or not number.value:
+    top, bottom = number.value.as_integer_ratio()
+    if number.exponent > 0 or bottom != 1 or top % 10 or not top:
         return max(number.exponent, 0)
-    digits = str(number.value.numerator)
+    digits = str(top)
     return len(digits) - len(digits.rstrip("0"))
 
 
@@ -44,6 +45,8 @@ def looks_rounded(detected: Collection[Number], errors: Collection[Number], bloc
     """Whether a block's counts lack digits, or end in more zeros than chance gives in `blocks`."""
     needed = _TELLING_ZEROS + len(str(blocks)) - 1
     both = (*detected, *errors)
+    if sum(map(last_place, both)) < needed and all(number.exponent <= 0 for number in both):
+        return False
     return any(number.exponent > 0 or last_place(number) > needed for number in both) or any(
         _padding(group) >= needed for group in (detected, errors, both)
     )

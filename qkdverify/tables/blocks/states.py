@@ -57,7 +57,8 @@ class Cells(NamedTuple):
 
     def is_point(self, quantity: str, typed: Ranges) -> bool:
         """Whether a count is one number, with nothing to say if it is rounded."""
-        return len(set(typed.get(quantity, ()))) == 1 and not self.stated_range(quantity)
+        ends = typed.get(quantity)
+        return ends is not None and ends[0] is ends[1] and not self.stated_range(quantity)
 
 
 class StateReader:
@@ -93,7 +94,8 @@ class StateReader:
         for quantity in filter(cells.is_count, RATE_OF):
             number, source = cells.numbers[quantity], cells.sources[quantity]
             ranges[quantity] = whole_spread(number, number.exponent * source.is_scaled(cells.row))
-            self._note_range(cells, quantity, ranges[quantity])
+            if number.exponent > 0:
+                self._note_range(cells, quantity, ranges[quantity])
             if stated := cells.stated_range(quantity):
                 ranges[quantity] = stated
                 self.notes["range"] = "Of a count's range, the end that gives less key was used."
@@ -109,7 +111,7 @@ class StateReader:
                     self._note_range(cells, quantity, count)
         intensity, sent = cells.numbers["intensity"].value, cells.numbers["sent"].value
         whole = detected[0].denominator == errors[0].denominator == 1
-        is_exact = whole and detected[0] == detected[1] and errors[0] == errors[1]
+        is_exact = whole and detected == detected[::-1] and errors == errors[::-1]
         if (is_exact and is_typed) or errors[0] > detected[1]:
             return StateCounts(
                 intensity, sent, detected[1], errors[0]

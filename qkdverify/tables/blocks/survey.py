@@ -21,7 +21,7 @@ from qkdverify.tables.headers.vocabulary import RATE_OF, Key
 
 Floats = NDArray[np.float64]
 
-_INTEGERS = re.compile(r"(?:[0-9]{1,18}\0)*+")
+_INTEGERS = re.compile("[0-9]*+")
 _HUGE = 1e300
 # A cell that cannot be read stands out as the largest. An empty one is NaN.
 _UNREADABLE = (_HUGE, 0, False)
@@ -53,13 +53,11 @@ class Survey:
             for source in layout.all_sources
             if source.column is not None and not source.quantity.endswith("range")
         }
-        start = 0
-        for page in layout.grid.pages():
-            for source, column in self._columns.items():
-                part = slice(start, start + len(page[0]))
-                parsed = _parsed(source, page[source.column or 0])
-                column.values[part], column.exponents[part], column.marked[part] = parsed
-            start += len(page[0])
+        for source, (values, exponents, marked) in self._columns.items():
+            part = slice(0)
+            for page in layout.grid.pages(source.column or 0):
+                part = slice(part.stop, part.stop + len(page))
+                values[part], exponents[part], marked[part] = _parsed(source, page)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -165,8 +163,8 @@ def zeros(values: Floats) -> Floats:
 def _parsed(source: Source, texts: Sequence[str]) -> Sequence[Any]:
     if not set(map(type, texts)) <= {str, Native}:
         return list(zip(*(_one(source, text) for text in texts), strict=True))
-    if not source.power and _INTEGERS.fullmatch("\0".join(texts) + "\0"):
-        return np.fromiter(map(float, texts), np.float64, len(texts)), 0, False
+    if not source.power and all(texts) and _INTEGERS.fullmatch("".join(texts)):
+        return np.minimum(np.fromiter(map(float, texts), np.float64, len(texts)), _HUGE), 0, False
     known = {text: _one(source, text) for text in set(texts)}
     return list(zip(*map(known.__getitem__, texts), strict=True))
 

@@ -69,8 +69,12 @@ def best_delimiter(
         # Spaces also part the words of a title or of a name, so they come last.
         return known > 1 and delimiter != " ", known, words > 1 and delimiter != " ", words
 
-    merits = {delimiter: merit(delimiter) for delimiter in choices}
-    best = max(choices, key=merits.__getitem__)
+    text = "".join(lines)
+    merits: dict[str, tuple[bool, int, bool, int]] = {}
+    for delimiter in [one for one in choices if one in text] or choices[0]:
+        if delimiter != " " or not any(is_sure for is_sure, *_ in merits.values()):
+            merits[delimiter] = merit(delimiter)
+    best = max(merits, key=merits.__getitem__)
     return best, merits[best][1]
 
 

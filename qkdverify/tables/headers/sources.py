@@ -11,12 +11,19 @@ from qkdverify.tables.formats.number_formats import Suffixed
 from qkdverify.tables.grid import Grid
 from qkdverify.tables.headers.names import read_name
 from qkdverify.tables.headers.units import Kind, only_scale
-from qkdverify.tables.numbers import AmbiguousNumber, NotFinite, Number, quote, shifted
+from qkdverify.tables.numbers import (
+    AmbiguousNumber,
+    NotFinite,
+    Number,
+    parse_number,
+    quote,
+    shifted,
+)
 
 # The exponent of a value that is given as a fraction, and so has no last digit.
 EXACT = -40
 
-_BLANK = re.compile(r"[-–—]*|n/?a", re.I)
+_BLANKS = {"", "-", "--", "---", "–", "—", "n/a", "N/A", "NA"}
 _SUFFIX = re.compile(r"(.*?[0-9⁰¹²³⁴-⁹]) ?([^0-9]{1,20})")
 _BARE_POWER = re.compile(r"^(?=10[\^⁰¹²³⁴-⁹⁻])")
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")
@@ -61,7 +68,7 @@ class Source:
 
     def is_blank(self, row: Row) -> bool:
         """Whether the cell is empty, or holds a dash in place of a value."""
-        return self.column is not None and is_blank(row.cells[self.column])
+        return self.column is not None and row.cells[self.column] in _BLANKS
 
     def is_cut_off(self, row: Row) -> bool:
         """Whether the row ends before this column, so that any of its cells may have been lost."""
@@ -98,6 +105,8 @@ class Source:
 
     def parse(self, cell: str) -> Number:
         """As `number`, for text that has no row."""
+        if type(cell) is str and cell.isdigit() and not self.power:
+            return parse_number(cell)
         if self.in_label:
             cell = level_in(cell) or cell
         number, own = self._with_unit(cell)
@@ -159,7 +168,7 @@ class Source:
 
 def is_blank(cell: str) -> bool:
     """Whether a cell says that there is no value."""
-    return bool(_BLANK.fullmatch(cell))
+    return cell in _BLANKS
 
 
 def level_in(label: str) -> str:

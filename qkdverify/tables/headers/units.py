@@ -8,9 +8,11 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from enum import Enum, auto
+from functools import cache
 from typing import NamedTuple
 
 from qkdverify.tables.formats.markup import printed
+from qkdverify.tables.headers.vocabulary import basis_named, phrase_named, state_named
 from qkdverify.tables.numbers import normalised
 
 
@@ -40,6 +42,7 @@ def _word(choices: str) -> str:
     return rf"(?<![a-zа-я])(?:{choices})(?![a-zа-я])"
 
 
+_PLAIN_WORD = re.compile("[A-Za-z_]*")
 _PER = r"(?:parts?[ _-])?(?:per|pro|par|pour|por|pr|na|на)[ _-]?"
 _THINGS = r"(?:[ _]?(?:of )?(?:counts?|pulses?|bits?|clicks?|events?|detections?))?"
 _POWER = (
@@ -69,45 +72,48 @@ _SHARES = (
         + rf"|{_word('процент[а-я]*|procent[a-z]*|yüzde')}|[%٪]|百分之?[比率]?|パーセント|퍼센트",
     ),
 )
-_PATTERNS = [
-    (kind, power, re.compile(pattern, re.I))
-    for kind, power, pattern in (
-        *((Kind.SHARE, power, f"(?:{pattern}){_THINGS}") for power, pattern in _SHARES),
-        (Kind.TIMES, None, rf"(?:/ ?|{_UNITS_OF}){_EXPONENT}{_THINGS}"),
-        (Kind.SHARE, None, rf"(?:(?<![a-z]){_PER}|(?:(?<![0-9])1)?/ ?){_POWER}{_THINGS}"),
-        (Kind.FACTOR, None, rf"(?:(?:multiplied|divided|scaled)[ _]by|times|factor|÷) ?{_POWER}"),
-        (Kind.TIMES, None, rf"(?:{_TIMES}|{_UNITS_OF}|(?<![a-z])in[ _]){_POWER}{_THINGS}"),
-        (Kind.TIMES, None, r"\* ?10(?P<pasted>[1-9][0-9]?)(?![.,]?\d)"),
-        (Kind.TIMES, None, rf"(?<![\w.]){_POWER} ?\*"),
-        (Kind.TIMES, None, rf"(?:^|(?<=[(\[])) ?{_POWER}{_THINGS} ?(?=[)\]]|$)"),
-        (Kind.FACTOR, None, rf"(?<![a-z0-9.]){_EXPONENT}"),
-        (Kind.MULTIPLE, 9, _word(r"billions?|milliard\w*|mrd|bn|млрд") + _THINGS),
-        (Kind.MULTIPLE, 6, f"(?:{_word(_MILLION)}|百万){_THINGS}"),
-        (Kind.MULTIPLE, 3, f"(?:{_word(_THOUSAND + '|en miles')}|千|['’]000s?){_THINGS}"),
-        (Kind.MULTIPLE, 4, "[万萬]"),
-        (Kind.MULTIPLE, 8, "[亿億]"),
-        *(
-            (
-                Kind.MULTIPLE,
-                power,
-                rf"(?:^|(?<=[(\[]))(?-i:{prefix})(?=[)\]]|$)"
-                + f"|{_word(f'(?-i:{prefix}) ?(?:counts?|pulses|bits?|clicks|cts)')}",
-            )
-            for prefix, power in (("[kK]", 3), ("M", 6), ("G", 9))
-        ),
+_PATTERNS = (
+    *((Kind.SHARE, power, f"(?:{pattern}){_THINGS}") for power, pattern in _SHARES),
+    (Kind.TIMES, None, rf"(?:/ ?|{_UNITS_OF}){_EXPONENT}{_THINGS}"),
+    (Kind.SHARE, None, rf"(?:(?<![a-z]){_PER}|(?:(?<![0-9])1)?/ ?){_POWER}{_THINGS}"),
+    (Kind.FACTOR, None, rf"(?:(?:multiplied|divided|scaled)[ _]by|times|factor|÷) ?{_POWER}"),
+    (Kind.TIMES, None, rf"(?:{_TIMES}|{_UNITS_OF}|(?<![a-z])in[ _]){_POWER}{_THINGS}"),
+    (Kind.TIMES, None, r"\* ?10(?P<pasted>[1-9][0-9]?)(?![.,]?\d)"),
+    (Kind.TIMES, None, rf"(?<![\w.]){_POWER} ?\*"),
+    (Kind.TIMES, None, rf"(?:^|(?<=[(\[])) ?{_POWER}{_THINGS} ?(?=[)\]]|$)"),
+    (Kind.FACTOR, None, rf"(?<![a-z0-9.]){_EXPONENT}"),
+    (Kind.MULTIPLE, 9, _word(r"billions?|milliard\w*|mrd|bn|млрд") + _THINGS),
+    (Kind.MULTIPLE, 6, f"(?:{_word(_MILLION)}|百万){_THINGS}"),
+    (Kind.MULTIPLE, 3, f"(?:{_word(_THOUSAND + '|en miles')}|千|['’]000s?){_THINGS}"),
+    (Kind.MULTIPLE, 4, "[万萬]"),
+    (Kind.MULTIPLE, 8, "[亿億]"),
+    *(
         (
-            Kind.TIME,
-            0,
-            rf"(?:/ ?|(?<![a-z]){_PER})(?:[mμ]?s|sec\w*|sek\w*|segundo|min|minute|hour|сек\w*|с)"
-            rf"(?= ?[)\].,]|$)|{_word('[kmg]?(?:hz|cps|bps)|гц')}|(?<![a-z])s\^?-1|[每毎/]秒",
-        ),
-        (Kind.EACH, 0, rf"(?:/ ?|(?<![a-z]){_PER})(?:pulse|gate|clock|bit)(?![a-z])"),
-        (Kind.OTHER, 0, _word(r"dbm?|log(?:10|2)|lg|ln|log(?= ?\()|a\.u\.?|arb\.?|normali[sz]ed")),
-        (Kind.OTHER, 0, r"(?<=[(\[])(?:10[1-9][0-9]?|log)(?=[)\]])|(?<=[a-z]{3}[ _])(?-i:[KMG])$"),
-        (Kind.PLAIN, 0, _word("fractions?|ratio|unitless|dimensionless|absolute")),
-        (Kind.PLAIN, 0, r"(?:^|(?<=[(\[]))(?:counts?|pulses|bits|clicks|events)(?=[)\]])"),
-    )
-]
+            Kind.MULTIPLE,
+            power,
+            rf"(?:^|(?<=[(\[]))(?-i:{prefix})(?=[)\]]|$)"
+            + f"|{_word(f'(?-i:{prefix}) ?(?:counts?|pulses|bits?|clicks|cts)')}",
+        )
+        for prefix, power in (("[kK]", 3), ("M", 6), ("G", 9))
+    ),
+    (
+        Kind.TIME,
+        0,
+        rf"(?:/ ?|(?<![a-z]){_PER})(?:[mμ]?s|sec\w*|sek\w*|segundo|min|minute|hour|сек\w*|с)"
+        rf"(?= ?[)\].,]|$)|{_word('[kmg]?(?:hz|cps|bps)|гц')}|(?<![a-z])s\^?-1|[每毎/]秒",
+    ),
+    (Kind.EACH, 0, rf"(?:/ ?|(?<![a-z]){_PER})(?:pulse|gate|clock|bit)(?![a-z])"),
+    (Kind.OTHER, 0, _word(r"dbm?|log(?:10|2)|lg|ln|log(?= ?\()|a\.u\.?|arb\.?|normali[sz]ed")),
+    (Kind.OTHER, 0, r"(?<=[(\[])(?:10[1-9][0-9]?|log)(?=[)\]])|(?<=[a-z]{3}[ _])(?-i:[KMG])$"),
+    (Kind.PLAIN, 0, _word("fractions?|ratio|unitless|dimensionless|absolute")),
+    (Kind.PLAIN, 0, r"(?:^|(?<=[(\[]))(?:counts?|pulses|bits|clicks|events)(?=[)\]])"),
+)
+
+
+@cache
+def _compiled() -> list[tuple[Kind, int | None, re.Pattern[str]]]:
+    """This takes longer than reading a plain table, which never needs it."""
+    return [(kind, power, re.compile(pattern, re.I)) for kind, power, pattern in _PATTERNS]
 
 
 def tidy(text: str) -> str:
@@ -117,7 +123,10 @@ def tidy(text: str) -> str:
 
 def find_scales(text: str) -> Iterator[tuple[Scale, int, int]]:
     """Each scale in a tidy text, with its start and end."""
-    for kind, power, pattern in _PATTERNS:
+    is_known = phrase_named(text) or basis_named(text) or state_named(text)
+    if not text or (is_known and _PLAIN_WORD.fullmatch(text)):
+        return
+    for kind, power, pattern in _compiled():
         for found in pattern.finditer(text):
             start, end = found.span()
             stated = _power(found) if power is None else power
