@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +58,40 @@ def test_each_file_gives_its_key(name, cli):
 def test_each_bad_file_is_refused(name, cause, cli):
     result = cli("audit", DATA / name, *OPTIONS)
     assert result.code == 2 and cause in result.err
+
+
+@pytest.mark.parametrize(
+    ("name", "true_key"),
+    [("rounded-counts.csv", 31_666), ("rounded-probabilities.csv", 15_654_590)],
+)
+def test_the_key_if_rounded_is_at_most_the_true_one(name, true_key, cli):
+    (line,) = re.findall(r"If rounded: +([0-9,]+) bits", cli("audit", DATA / name, *OPTIONS).out)
+    assert 0.9 * true_key < int(line.replace(",", "")) <= true_key
+
+
+def test_the_summary_shows_the_notes_and_each_block(cli):
+    assert "hidden rows" in cli("audit", DATA / "hidden-rows.xlsx", *OPTIONS).out
+    assert "'Overall' was left out" in cli("audit", DATA / "overall-block.csv", *OPTIONS).out
+    summary = cli("audit", DATA / "distances.csv", *OPTIONS, "--column", "block=distance").out
+    assert re.search(r"\b90\b.* 32,588.*\n.*\b100\b.* 32,588", summary)
+
+
+def test_each_block_has_its_own_inefficiency(cli):
+    def key(name, *options):
+        return cli("audit", DATA / name, *OPTIONS[:2], *options, "--json").json[
+            "key_bits_certified"
+        ]
+
+    each = [key("no-state.csv", "--ec-inefficiency", value) for value in ("1.2", "1.3")]
+    assert key("inefficiency-per-block.csv") == sum(each)
+
+
+def test_an_empty_cell_matters_only_if_the_key_uses_it(cli):
+    command = ("audit", DATA / "unused-cells.csv", *OPTIONS)
+    result = cli(*command, "--key-basis", "Z", "--json").json
+    assert (result["key_bits_published"], result["key_bits_certified"]) == (16_403, 16_294)
+    both = cli(*command)
+    assert both.code == 2 and "column 'errors'" in both.err
 
 
 @pytest.mark.parametrize("name", [*KEYS, "unused-cells.csv", "inefficiency-per-block.csv"])

@@ -113,6 +113,31 @@ Z vacuum,0,250000000,425,212
 X signal,0.37,1625000000,217663,8473
 X decoy,0.126,625000000,29211,1460
 X vacuum,0,250000000,425,212"""
+DESCRIBED = "quantity,basis,state,90 km\n" + "".join(
+    f"{name},{basis},{state},{value}\n"
+    for basis in "ZX"
+    for name, values in {
+        "intensity": (0.37, 0.126, 0),
+        "sent": (1625000000, 625000000, 250000000),
+        "detected": (217663, 29211, 425),
+        "errors": (8473, 1460, 212),
+    }.items()
+    for state, value in zip(("signal", "decoy", "vacuum"), values, strict=True)
+)
+PASTED_DOWN = (
+    "TABLE I. Results, with losses.\nDistance (km) 100\n"
+    + "".join(
+        f"{letter}{basis},{state} {value}\n"
+        for basis in "ZX"
+        for letter, values in {
+            "N": ("1.625 × 109", "6.25 × 108", "2.5 × 108"),
+            "n": (217663, 29211, 425),
+            "m": (8473, 1460, 212),
+        }.items()
+        for state, value in zip("μν0", values, strict=True)
+    )
+    + "Signal intensity 0.37\nDecoy intensity 0.126\nSecret key rate (bps) 3.2 × 103\n"
+)
 FORMS = {name: text for name, text in dict(globals()).items() if name.isupper() and name != "GIVEN"}
 
 
@@ -158,6 +183,20 @@ def test_symbols_along_the_top_or_down_the_side(pattern, states, read, clean):
         assert table.blocks[1].x.weak.errors == 1459
 
 
+def test_headings_among_the_rows_of_a_table_on_its_side(read, clean):
+    rows = "".join(
+        f"{state},Detections,{detected},{detected}\n,Errors,{errors},{errors - 1}\n"
+        for state, detected, errors in (
+            ("Signal", 217663, 8473),
+            ("Decoy", 29211, 1460),
+            ("Vacuum", 425, 212),
+        )
+    )
+    table = read(f",,90 km,100 km\nZ basis\n{rows}X basis\n{rows}", **GIVEN)
+    assert [block.name for block in table.blocks] == ["90 km", "100 km"]
+    assert counts_of(table.blocks[0]) == counts_of(clean[0])
+
+
 def test_a_paper_that_lists_its_settings_beside_its_counts(read, refusal, clean):
     rows = {"L (km)": 100, "μ": 0.37, "ν": 0.126, "P_μ": 0.65, "P_ν": 0.25, "P_0": 0.1, "P_Z": 0.5}
     rows |= names("{q}_{b},{s}", ("μ", "ν", "0")) | {"f": 1.22, "Key rate (bps)": 31}
@@ -196,6 +235,7 @@ def test_an_intensity_in_a_label_must_agree_with_its_column(table_of, refusal):
         (r"r@{\quad}rr", r"rr@{\%}r", "column specification prints '%'"),
         ("table-format=1.3", "drop-exponent", "drop-exponent"),
         ("\\end{tabular}\n\\end{table}", "", "never ends"),
+        ("Gain $Q", r"Gain\footnote{Gains in ppm} $Q", "units disagree"),
         ("Gains are", "Some values are", "may give its unit"),
     ],
 )

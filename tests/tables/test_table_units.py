@@ -100,6 +100,8 @@ def test_a_caption_may_give_the_unit(power, caption, gains, read, clean):
         "Angaben in Tausend",
         "Counts in thousands",
         "Counts per second",
+        "Run 5: gains in lakhs",
+        "Gain (tuhannesosa)",
         "%",
         ",%,,,,",
         ",,,,,,%",
@@ -161,6 +163,8 @@ def test_counts_in_thousands_are_ranges(table_of, read, clean):
     [
         ("detected/s", "rate in time"),
         ("clicks (Hz)", "rate in time"),
+        ("detected [1/s]", "rate in time"),
+        ("detected k", "not understood"),
         ("counts per second", "rate in time"),
         ("detected per pulse", "name the column gain"),
         ("detected (ppm)", "name the column gain"),

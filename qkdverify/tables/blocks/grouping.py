@@ -60,15 +60,15 @@ class Groups:
 
     def _name_blocks(self) -> None:
         """Without a block column, a distance names the blocks if there are several."""
-        source, labels, rows = self._layout.block_names, self._labels, len(self._grid.rows)
-        if source is None or source.column is None or "block" in labels:
-            return
-        names = len(self._grid.distinct(source.column) - {""})
+        labels, rows = self._labels, len(self._grid.rows)
         size = (len(BASES) if "basis" in labels else 1) * (len(STATES) if "state" in labels else 1)
-        if names * size == rows > size:
-            labels["block"] = source
-            if not self._grid.origins:
-                self.notes.append(f"Each {quote(source.name)} was taken as a block.")
+        for source in self._layout.block_names if rows > size and "block" not in labels else ():
+            names = self._grid.distinct(source.column or 0) - {""}
+            if len(names) * size == rows:
+                labels["block"] = source
+                if not self._grid.origins:
+                    self.notes.append(f"Each {quote(source.name)} was taken as a block.")
+                return
 
     def _block_names(self) -> Iterable[str]:
         if "block" in self._labels:

@@ -12,6 +12,8 @@ MAX_CELLS = 20 * MAX_ROWS
 MAX_COLUMNS = 16_384
 HEADER_SEARCH_ROWS = 200
 MAX_NAME = 200
+# A line of prose seldom has so many known names, and a count table's header has.
+SURE_NAMES = 4
 
 _LETTER = re.compile(r"[^\W\d]")
 
@@ -80,7 +82,7 @@ def find_header(rows: Sequence[Row], recognise: Recognise) -> tuple[tuple[int, i
 def table_score(rows: Sequence[Row], recognise: Recognise) -> tuple[int, int]:
     """As `header_score`, for rows whose names may run along the top or down the side."""
     wide = [row.cells for row in rows[:HEADER_SEARCH_ROWS] if len(row.cells) > 1]
-    sides = (["".join(cells[side : side + 1]) for cells in wide] for side in range(3))
+    sides = (["".join(cells[side : side + 1]) for cells in wide] for side in range(5))
     down = max(header_score(names, recognise)[0] for names in sides)
     return max(find_header(rows, recognise)[0], (down, 0))
 

@@ -9,15 +9,17 @@ from itertools import chain, islice
 from qkdverify.errors import InputError, LimitError
 from qkdverify.tables.formats.cells import (
     HEADER_SEARCH_ROWS,
+    SURE_NAMES,
     Recognise,
     Row,
     Sheet,
     check_size,
+    find_header,
     sheet_of,
     table_score,
 )
 from qkdverify.tables.formats.markup import printed
-from qkdverify.tables.formats.spaced import regrouped, words_joined
+from qkdverify.tables.formats.spaced import regrouped
 
 _DELIMITERS = ",;\t| "
 _MAX_LINE = 1_000_000
@@ -25,7 +27,6 @@ _FIRST_ROWS = 5 * HEADER_SEARCH_ROWS
 _HEADER_SEARCH_CHARACTERS = 2 * _MAX_LINE
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[^\S\n]*(?=\n)', re.IGNORECASE)
 _OPEN_SUBSCRIPT = re.compile(r"[_^]\{[^{}]*$")
-_NEEDS_JOINING = re.compile(r"[%‰‱×·*±=(\[]| (?:x|ppm|km|dB)\b").search
 
 
 def read_delimited(text: str, source: str, recognise: Recognise) -> Sheet:
@@ -60,22 +61,31 @@ def best_delimiter(
 ) -> tuple[str, int]:
     """The delimiter that shows the most known names, and their number."""
 
-    def merit(delimiter: str) -> tuple[bool, int, bool, int]:
+    def merit(delimiter: str) -> tuple[int, ...]:
         rows: list[Row] = []
         # A quote that is stray under this delimiter may be in place under another.
         with suppress(InputError):
             rows.extend(islice(_rows(lines, delimiter, source), HEADER_SEARCH_ROWS))
-        known, words = table_score(_tidied(rows, lines, delimiter, recognise), recognise)
-        # Spaces also part the words of a title or of a name, so they come last.
-        return known > 1 and delimiter != " ", known, words > 1 and delimiter != " ", words
+        rows = _tidied(rows, lines, delimiter, recognise)
+        known, words = table_score(rows, recognise)
+        # Spaces also part the words of a title or of a name, so they must show more.
+        is_sign = delimiter != " "
+        is_sure = is_sign and find_header(rows, recognise)[0][0] >= SURE_NAMES
+        return (
+            is_sure,
+            known + SURE_NAMES * (is_sign and known > 1),
+            words > 1 and is_sign,
+            words,
+            known,
+        )
 
     text = "".join(lines)
-    merits: dict[str, tuple[bool, int, bool, int]] = {}
+    merits: dict[str, tuple[int, ...]] = {}
     for delimiter in [one for one in choices if one in text] or choices[0]:
         if delimiter != " " or not any(is_sure for is_sure, *_ in merits.values()):
             merits[delimiter] = merit(delimiter)
     best = max(merits, key=merits.__getitem__)
-    return best, merits[best][1]
+    return best, merits[best][-1]
 
 
 def _pages(text: str) -> Iterator[list[str]]:
@@ -88,8 +98,7 @@ def _pages(text: str) -> Iterator[list[str]]:
 
 
 def _rows(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
-    spaced = delimiter == " "
-    if spaced:
+    if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     # Only a quotation that is never closed takes in the mark at the end.
     ended = chain((line + "\n" for line in lines), ["\uffff"])
@@ -103,8 +112,6 @@ def _rows(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
                     if reader.line_num == number and cells == ["\uffff"]:
                         continue
                     raise InputError(f"{source}, row {number}: a quotation mark is never closed")
-                if spaced and _NEEDS_JOINING(" ".join(cells)):
-                    cells = words_joined(cells)
                 yield tuple.__new__(Row, (number, cells))  # In half the time of Row().
             number = reader.line_num + 1
     except csv.Error:

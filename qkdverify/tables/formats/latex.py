@@ -37,6 +37,7 @@ _ACROSS = re.compile(rf"\\multicolumn\s*\{{(\d{{1,3}})\}}\s*{GROUP}")
 _DOWN = re.compile(rf"\\multirow{OPTION}\s*\{{(-?\d{{1,3}})\}}{OPTION}\s*(?:{GROUP}|\*){OPTION}")
 _INSERTED = re.compile(rf"[@!<>]({GROUP})")
 _SPACING = re.compile(rf"\\(?:extracolsep{GROUP}|hskip[^}}]*|arraybackslash|ragged\w+|vrule)")
+_FOOTNOTE = re.compile(rf"\\(?:footnotemark{OPTION}|(?:foot|table)note(?:text)?{OPTION}({GROUP}))")
 _RESCALING = re.compile(r"(?:drop|omit)-exponent")
 
 
@@ -49,6 +50,8 @@ def read_latex(text: str, source: str, wanted: str | None, recognise: Recognise)
     """The table that has known names. Its caption, notes and comments become remarks."""
     # Comments become spaces, so that a position means the same with and without them.
     code = _COMMENT.sub(lambda comment: comment[1].ljust(len(comment[0])), text)
+    footnotes = list(_FOOTNOTE.finditer(code))
+    code = _FOOTNOTE.sub(lambda note: re.sub(".", " ", note[0]), code)
     tables = [(span, _rows(code, *span[1:], source)) for span in _environments(code, source)]
     spans = [span for span, _ in tables]
     tables = [one for one in tables if table_score(one[1], recognise)[0]] or tables
@@ -70,10 +73,11 @@ def read_latex(text: str, source: str, wanted: str | None, recognise: Recognise)
     last = min((edge for edge in edges if edge > end), default=len(code))
     gaps = zip([0, *(span[2] for span in spans)], [*(span[0] for span in spans), last], strict=True)
     around = ";".join(code[max(after, first) : min(before, last)] for after, before in gaps)
-    around = re.sub(r"\\(?:caption|item|footnote)|\n\s*\n", ";", around)
+    around = re.sub(r"\\(?:caption|item)|\n\s*\n", ";", around)
     around = re.sub(rf"\\(?:begin|end){GROUP}{OPTION}", ";", around)
     comments = (comment[2] for comment in _COMMENT.finditer(text, first, last))
-    remarks = printed(around.replace("\n", " ")), *comments
+    notes = (printed(note[1]) for note in footnotes if note[1] and first <= note.start() < last)
+    remarks = printed(around.replace("\n", " ")), *notes, *comments
     return sheet_of(source, rows, recognise)._replace(remarks=remarks, delimiter="&")
 
 

@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from qkdverify.tables.formats.cells import HEADER_SEARCH_ROWS, Recognise, chosen_table
+from qkdverify.tables.formats.cells import HEADER_SEARCH_ROWS, SURE_NAMES, Recognise, chosen_table
 from qkdverify.tables.formats.delimited import best_delimiter
 
 _FENCE = re.compile(r" {0,3}(?:```|~~~)")
@@ -23,10 +23,13 @@ def split_notes(
     parts = _parts(lines)[: _MAX_PARTS + 1]
     tables: dict[str, list[int]] = {}
     latest: list[int] = []
-    for part in parts:
-        head = [lines[index] for index in part[:HEADER_SEARCH_ROWS]]
-        has_numbers = any(map(str.isdigit, "".join(head[1:])))
-        if has_numbers and best_delimiter(head, source, recognise)[1]:
+    heads = [[lines[index] for index in part[:HEADER_SEARCH_ROWS]] for part in parts]
+    scores = [
+        best_delimiter(head, source, recognise)[1] if re.search("[0-9]", "".join(head[1:])) else 0
+        for head in heads
+    ]
+    for part, head, score in zip(parts, heads, scores, strict=True):
+        if score >= min(SURE_NAMES, max(scores)) > 0:
             name = "".join(head[0].split()) if wanted is None else str(part[0])
             latest = tables.setdefault(name, [])
             latest += part

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 
 from qkdverify.tables.formats.cells import Recognise, Row, find_header
@@ -12,10 +13,11 @@ _MAX_HEADER_WORDS = 400
 _NUMBER = re.compile(r"[-+−(]?[.,]?[0-9]")
 _GAP = re.compile(r"\s{2,}|\t")
 _SIGN = re.compile(r"[×·*±=]")
-_TRAILS = re.compile(r"[%‰‱]|ppm|km|dB|[×·*±=].*|\(.*|\[.*")
+_UNIT = re.compile(r"[%‰‱×·*±]|ppm")
+_TRAILS = re.compile(rf"{_UNIT.pattern}|km|dB|[×·±=(\[].*")
 
 
-def words_joined(cells: list[str]) -> list[str]:
+def _words_joined(cells: Sequence[str]) -> list[str]:
     """`1.3`, `×`, `10−4` are one cell, as are `3.89`, `%` and `gain`, `(in`, `ppm)`."""
     joined: list[str] = []
     for cell, following in zip(cells, [*cells[1:], ""], strict=True):
@@ -37,12 +39,17 @@ def words_joined(cells: list[str]) -> list[str]:
 
 def regrouped(rows: list[Row], lines: list[str], recognise: Recognise) -> list[Row]:
     """The rows with the words of each name and label put together, where the numbers need it."""
-    numeric = [row for row in rows if len(row.cells) > 1 and _NUMBER.match(row.cells[-1])]
-    if not numeric:
+    (known, _), index = find_header(rows, recognise)
+    is_even = known and len({len(row.cells) for row in rows[index:]}) == 1
+    if is_even and not any(
+        _UNIT.fullmatch(cell) for row in rows[index + 1 :] for cell in row.cells
+    ):
         return rows
+    rows = [Row(row.number, _words_joined(row.cells)) for row in rows]
     (known, _), index = find_header(rows, recognise)
     header = rows[index]
-    if len({len(row.cells) for row in rows[index:]}) == 1 and known:
+    numeric = [row for row in rows if len(row.cells) > 1 and _NUMBER.match(row.cells[-1])]
+    if not numeric or (known and len({len(row.cells) for row in rows[index:]}) == 1):
         return rows
     by_gaps = [Row(row.number, _GAP.split(lines[row.number - 1].strip())) for row in rows]
     widths = Counter(len(row.cells) for row in by_gaps if len(row.cells) > 1)

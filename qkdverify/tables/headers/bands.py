@@ -2,7 +2,8 @@
 
 import re
 
-from qkdverify.tables.formats.cells import MAX_NAME, Row, Sheet
+from qkdverify.tables.formats.cells import MAX_NAME, Row, Sheet, Unusable
+from qkdverify.tables.grid import is_rule
 from qkdverify.tables.headers.names import read_name
 
 _NUMBER = re.compile(
@@ -23,37 +24,44 @@ def one_text(row: Row) -> str:
     return texts.pop() if len(texts) == 1 else ""
 
 
-def without_bands(sheet: Sheet) -> Sheet:
+def without_bands(sheet: Sheet, *, has_header: bool = True) -> Sheet:
     """Each kind of heading becomes a first column, and text below the table a remark."""
-    if sheet.more:
+    if sheet.more or (not sheet.delimiter and sheet.header.number == 0):  # A log, or JSON.
         return sheet
     rows = list(sheet.rows)
     footnotes: list[Row] = []
-    while len(rows) > 1 and _is_footnote(rows[-1], sheet.delimiter):
+    while (
+        len(rows) > 1
+        and any(rows[-1].cells)
+        and not is_rule(rows[-1])
+        and _is_footnote(rows[-1], sheet.delimiter)
+    ):
         footnotes.insert(0, rows.pop())
     sheet = sheet._replace(
         rows=rows, remarks=(*sheet.remarks, *(" ".join(row.cells) for row in footnotes))
     )
     if unmarked := [row.number for row in footnotes if not row.cells[0].startswith("#")]:
         sheet = sheet._replace(notes=(*sheet.notes, f"Row {unmarked[0]} was read as a footnote."))
-    labels = sorted({label for row in rows if (label := _heading(row, sheet.delimiter)[0])})
+    every = [*sheet.above, sheet.header, *rows]
+    headed = rows if has_header else every[:-1]
+    labels = sorted({label for row in headed if (label := _heading(row, sheet.delimiter)[0])})
     if not labels:
         return sheet
     current = dict.fromkeys(labels, "")
     banded = []
-    for row in (*sheet.above, sheet.header, *rows):
+    for row in every:
         label, text = _heading(row, sheet.delimiter)
-        if label in current and row is not sheet.header:
+        if label in current and not (has_header and row is sheet.header):
             current[label] = text
-        elif list(row.cells) == list(sheet.header.cells):
+        elif has_header and list(row.cells) == list(sheet.header.cells):
             banded.append(Row(row.number, [*labels, *row.cells]))
-        elif row.cells[0].startswith("#") or one_text(row) == row.cells[0] != "":
+        elif not any(row.cells) or row.cells[0][:1] == "#" or one_text(row) == row.cells[0] != "":
             banded.append(row)
         else:
             has_values = any(map(holds_number, row.cells))
             cells = [text * has_values for text in current.values()]
             banded.append(Row(row.number, [*cells, *row.cells]))
-    index = [row.number for row in banded].index(sheet.header.number)
+    index = sum(row.number < sheet.header.number for row in banded)
     return sheet._replace(above=banded[:index], header=banded[index], rows=banded[index + 1 :])
 
 
@@ -71,10 +79,9 @@ def _heading(row: Row, delimiter: str) -> tuple[str, str]:
 
 
 def _is_footnote(row: Row, delimiter: str) -> bool:
+    filled = list(filter(None, row.cells))
+    numbers = sum(map(holds_number, filled))
     if delimiter == " ":
-        is_prose = sum(map(holds_number, row.cells)) < 2
-        return is_prose and sum(cell.isalpha() for cell in row.cells) > 2
-    text = one_text(row) or row.cells[0] * (
-        delimiter == "," and not any(map(holds_number, row.cells))
-    )
-    return len(text.split()) > 2 and any(map(str.isalpha, text))
+        return numbers < len(filled) // 4 or not numbers
+    is_prose = len(filled) == 1 or len(filled[0].split()) > 2
+    return is_prose and not numbers and not isinstance(filled[0], Unusable)

@@ -62,15 +62,15 @@ def symbol_of(source: Source) -> str:
     return roles.get("symbol", "") if is_guess(source) and "quantity" not in roles else ""
 
 
-def block_names(grid: Grid, read: set[int | None]) -> Source | None:
-    """The column that can tell blocks apart where none is called block."""
+def block_names(grid: Grid, read: set[int | None]) -> list[Source]:
+    """The columns that may tell blocks apart where none is called block."""
     unread = [index for index in range(len(grid.header)) if index not in read]
     distances = [index for index in unread if _DISTANCE.search(plain_name(grid.header[index]))]
     # On its side, a table has the names of its blocks along the top.
     tops = [
         index for index in unread if grid.origins and index < min(filter(None, read), default=0)
     ]
-    return next((column_source(grid, index) for index in tops[-1:] or distances), None)
+    return [column_source(grid, index) for index in (*distances, *tops)]
 
 
 def _key(source: Source, loosely: bool) -> Key | None:

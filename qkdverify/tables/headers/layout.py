@@ -74,7 +74,7 @@ class Layout:
         read = {source.column for source in (*self.labels.values(), *self.all_sources)}
         # The rows of a plain wide table are numbered, and disclosed bits refer to those numbers.
         may_name = loosely or self.labels or grid.origins
-        self.block_names = columns.block_names(grid, read) if may_name else None
+        self.block_names = columns.block_names(grid, read) if may_name else []
 
     def settle_units(self) -> None:
         """Give each source its unit. This may go through every row, so it is done only once."""

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 from qkdverify.tables.grid import plain_name
 from qkdverify.tables.headers.names import read_name, read_words
-from qkdverify.tables.headers.units import Kind, Scale, find_scales, tidy
+from qkdverify.tables.headers.units import Kind, Scale, find_scales, split_scales, tidy
 from qkdverify.tables.headers.vocabulary import COUNTS, OTHER_TOPICS, RATES
 
-_SENTENCE = re.compile(r"[;\n]|\.\s")
+_SENTENCE = re.compile(r"[;\n]|(?<!\b[Nn]o)\.\s")
 _PHRASE_EDGE = re.compile(r"[,:]")
 _VALUE_BEFORE = re.compile(r"(?:[0-9]\)?|\b(?:an?|one|few|several))[ -]?$", re.I)
-_COUNTED_BEFORE = re.compile(r"[0-9] [^\W\d]+ ?$")
+_COUNTED_BEFORE = re.compile(r"(?:[0-9]|illion|thousand) [^\W\d]+ ?$")
 _VALUE_AFTER = re.compile(r"[)\]]? ?[:=,] ?[-+]?[.0-9]")
+_IN_SOMETHING = re.compile(
+    r"(?:^|(?<=[,:]))([^,:()]*?)(?: in | ?[(\[])([^\W\d]+)(?=[)\],.]| and |\s*$)"
+)
 _MAX_SENTENCE = 2000
 _MAX_POWER = 9
 
@@ -38,6 +41,12 @@ def statements(remarks: Iterable[str], columns: Mapping[str, str]) -> Iterator[S
 def _sentence(written: str, columns: Mapping[str, str]) -> Iterator[Statement]:
     text = tidy(re.sub(r"^\s*[%#]+ (?=\w)|\*\*", "", written))
     position = 0
+    for found in _IN_SOMETHING.finditer(split_scales(text)[0]):
+        # "Gains in lakhs" is worded as a unit is, though none is known by that name.
+        named = _attributed(Scale("", Kind.PLAIN), found[1][-200:], columns)
+        if named and read_name(f"({found[2]})").aside and not _VALUE_AFTER.match(text, found.end()):
+            doubted = named[0] & set(RATES)
+            yield Statement(written.strip(), Scale(found[2], Kind.OTHER), frozenset(), doubted)
     for scale, start, end in sorted(find_scales(text), key=lambda found: found[1]):
         before, after, position = text[position:start], text[end:], end
         if not _is_unit(scale, text[:start], after):
@@ -51,8 +60,8 @@ def _sentence(written: str, columns: Mapping[str, str]) -> Iterator[Statement]:
             if any(word.role not in ("filler", "level") for word in read_words(phrase)):
                 subject = phrase
                 break
-        if found := _attributed(scale, subject[-200:], columns):
-            yield Statement(written.strip(), scale, *found)
+        if named := _attributed(scale, subject[-200:], columns):
+            yield Statement(written.strip(), scale, *named)
 
 
 def _is_unit(scale: Scale, before: str, after: str) -> bool:

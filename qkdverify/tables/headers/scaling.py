@@ -15,6 +15,7 @@ from qkdverify.tables.headers.units import Kind, Scale, only_scale
 from qkdverify.tables.headers.vocabulary import COUNTS, RATE_OF, RATES, Key
 from qkdverify.tables.numbers import quote
 
+_DESCRIPTION = re.compile(r"[^\W\d]{4,}(?: [^\W\d]+)+")
 _NOTHING = re.compile(r"[-–—#()\[\] ]*|[(\[]?1[)\]]?|[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 
 
@@ -124,11 +125,13 @@ class Scaling:
             shared = (word for word in name.unknown if all(word in words for words in alike))
             unclear += [] if name.key else shared
         yield from name.stray
+        if source.is_count:
+            yield from (word.text for word in name.words if word.text.lower().endswith("rate"))
         for aside in self._beside(source):
             if _understood(aside) is None:
                 if aside.sure or any(statements([aside.text], {})):
                     yield aside.text
-                else:
+                elif quantity in RATES or not _DESCRIPTION.fullmatch(aside.text):
                     unclear.append(aside.text)
         for text in unclear:
             # An unknown unit makes a count too small, and only too few errors lengthen the key.

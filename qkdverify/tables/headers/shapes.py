@@ -47,7 +47,7 @@ def shapes(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
     if len(rows) > 1:
         yield _stacked(upright, rows, len(above), recognise)
     if not sheet.more and len(sheet.rows) < MAX_COLUMNS:
-        yield from _turned(without_bands(sheet), recognise)
+        yield from _turned(sheet, recognise)
 
 
 def _line(row: Row, sheet: Sheet) -> str:
@@ -96,7 +96,7 @@ def _heads_below(sheet: Sheet) -> tuple[list[Row], list[Row]]:
     heads: list[Row] = []
     others: list[Row] = []
     for row in sheet.rows[:_MAX_HEADER_ROWS]:
-        cells = row.cells
+        cells = row.cells or [""]
         if (
             (cells[0].startswith("#") and not any(map(only_scale, cells[1:])))
             or is_rule(row)
@@ -138,9 +138,9 @@ def _stacked(sheet: Sheet, heads: list[Row], main: int, recognise: Recognise | N
     for column, cells in enumerate(zip(*stacks, strict=True)):
         own, spilled = cells[lowest], []
         for level, cell in enumerate(cells[:lowest]):
-            if cell:
+            if cell and not only_scale(cell):
                 groups[level:] = [cell] + [""] * (lowest - level - 1)
-            elif groups[level] and not only_scale(groups[level]):
+            elif groups[level] and not cell:
                 spilled.append(groups[level])
         parts = [cells[main]]
         if recognise:
@@ -169,6 +169,7 @@ def _stacked(sheet: Sheet, heads: list[Row], main: int, recognise: Recognise | N
 def _parts(stack: Sequence[str], main: str, recognise: Recognise, is_needed: bool) -> list[str]:
     """The cells of one column that make its name."""
     parts = [cell for cell in dict.fromkeys(stack) if cell and len(cell) < MAX_NAME]
+    parts = [cell for cell in parts if cell == main or not only_scale(cell)]
     known = [cell for cell in parts if cell == main or _is_name_part(cell) or holds_number(cell)]
     for choice in (parts, known):
         if recognise(" ".join(choice)):
@@ -180,9 +181,24 @@ def _width(row: Row) -> int:
     return max((index + 1 for index, cell in enumerate(row.cells) if cell), default=0)
 
 
+def _heads_names(cells: Sequence[str]) -> bool:
+    """Whether the start of a row, as `quantity, basis, state`, only heads the names below it."""
+    words = [word for cell in cells for word in read_name(cell[:MAX_NAME]).words]
+    is_label = any(word.value in LABELS for word in words)
+    return (
+        is_label
+        and sum(map(bool, cells)) > 1
+        and all(word.role in ("", "filler") for word in words)
+    )
+
+
 def _turned(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
     """One quantity a row, and one block, basis or state a column."""
-    rows = [row for row in (*sheet.above, sheet.header, *sheet.rows) if not is_rule(row)]
+    widths = {row.number: len(row.cells) for row in (*sheet.above, sheet.header, *sheet.rows)}
+    sheet = without_bands(sheet, has_header=False)
+    rows = [row for row in (*sheet.above, sheet.header, *sheet.rows) if any(row.cells)]
+    added = max((len(row.cells) - widths[row.number] for row in rows), default=0)
+    rows = [row for row in rows if not is_rule(row)]
     starts = Counter(
         (
             next((index for index, cell in enumerate(row.cells) if holds_number(cell)), 0),
@@ -200,6 +216,8 @@ def _turned(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
     remarks, kept = list(sheet.remarks), []
     has_begun = False
     for row in rows:
+        if _heads_names(row.cells[:lead]):
+            row = Row(row.number, [""] * lead + list(row.cells[lead:]))
         is_named = not one_text(row) and any(map(recognise, row.cells[:lead]))
         has_begun |= is_named and _width(row) > lead
         if row.cells[0].startswith("#") or (one_text(row) and row.cells[0]):
@@ -217,7 +235,7 @@ def _turned(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
                 f"{width}; put a number that contains the delimiter in quotes"
             )
     columns = [
-        Row(side + 1, [row.cells[side] if side < len(row.cells) else "" for row in kept])
+        Row(side + 1 - added, [row.cells[side] if side < len(row.cells) else "" for row in kept])
         for side in range(max(map(_width, kept), default=0))
     ]
     # A column of units may also stand to the right of the values.

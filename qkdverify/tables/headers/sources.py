@@ -26,6 +26,7 @@ EXACT = -40
 _BLANKS = {"", "-", "--", "---", "–", "—", "n/a", "N/A", "NA"}
 _SUFFIX = re.compile(r"(.*?[0-9⁰¹²³⁴-⁹]) ?([^0-9]{1,20})")
 _BARE_POWER = re.compile(r"^(?=10[\^⁰¹²³⁴-⁹⁻])")
+_PADDED = re.compile(r"[0-9]+0 ?[×x*]")
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")
 _UNCERTAINTY = re.compile(r"(\(?)([0-9.,]+) ?%? ?(?:(?:±|\+/?-) ?[0-9.,]+|\([0-9]{1,3}\))(\)?)(.*)")
 
@@ -111,7 +112,7 @@ class Source:
             cell = level_in(cell) or cell
         number, own = self._with_unit(cell)
         if own is None:
-            return shifted(number, self.power) if self.power else number
+            return _scaled(number, self.power) if self.power else number
         if self.power not in (None, own) and not (self.quantity == "qber" and self.power == 0):
             raise InputError(f"{quote(cell)} is in another unit than its column")
         return number
@@ -132,6 +133,8 @@ class Source:
                 raise
             number, suffix = self.grid.parse(parts[1]), parts[2]
         own = -2 if number.percent else None
+        if _PADDED.match(cell):
+            number = _unpadded(number)
         name = read_name(f"({suffix})") if suffix else None
         if name is None or (name.is_bare and not name.aside):
             return number, own
@@ -148,7 +151,7 @@ class Source:
             raise InputError(f"the unit {quote(suffix)} of {quote(cell)} is not understood")
         if scale.power > 0 and not self.is_count:
             raise InputError(f"{self.quantity} cannot be in {quote(suffix)}")
-        return shifted(number, scale.power)._replace(percent=scale.power < 0), scale.power
+        return _scaled(number, scale.power)._replace(percent=scale.power < 0), scale.power
 
     @property
     def is_count(self) -> bool:
@@ -164,6 +167,17 @@ class Source:
         if parts is None or len(parts[1]) != len(parts[3]):
             return _BARE_POWER.sub("1×", printed(cell))
         return parts[2] + (parts[4] or "%" * ("%" in cell))
+
+
+def _scaled(number: Number, power: int) -> Number:
+    return shifted(_unpadded(number) if power != -2 and not number.exponent else number, power)
+
+
+def _unpadded(number: Number) -> Number:
+    """The zeros of 490000 ppm or of 84000 thousand may be padding, unlike that of 50%."""
+    digits = number.value / number.unit
+    zeros = sum(digits % 10**place == 0 for place in range(1, min(number.digits - 1, 20)))
+    return number._replace(digits=number.digits - zeros, exponent=number.exponent + zeros)
 
 
 def is_blank(cell: str) -> bool:

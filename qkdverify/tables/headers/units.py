@@ -53,6 +53,7 @@ _EXPONENT = r"(?P<ten>10 ?(?:\^|\*\*) ?[+-]?\d\d?|1(?:\.0+)?e[+-]?\d\d?|e[+-]\d\
 _TIMES = r"(?:\*|(?<![a-z])(?-i:x)) ?"
 _THOUSAND = r"thousands?|tausend\w*|tsd|milliers?|milhares|migliaia|duizend\w*|tys\w*|тыс\w*"
 _MILLION = r"mil+(?:i[oó]n|joen|[oó]n|hõe|jon)\w*|mio|mln|млн|миллион\w*"
+_PERIODS = r"[mμ]?s|sec\w*|sek\w*|segundo|min|minute|hour|сек\w*|с"
 _UNITS_OF = r"(?:in[ _])?(?:units|multiples|einheiten|unités|unidades)[ _](?:of|von|de)[ _]"
 
 # In this order, each taking its text away from the later ones.
@@ -91,7 +92,7 @@ _PATTERNS = (
         (
             Kind.MULTIPLE,
             power,
-            rf"(?:^|(?<=[(\[]))(?-i:{prefix})(?=[)\]]|$)"
+            rf"(?:^|(?<=[(\[])|(?<=\bin ))(?-i:{prefix})(?=[)\],.]|$)"
             + f"|{_word(f'(?-i:{prefix}) ?(?:counts?|pulses|bits?|clicks|cts)')}",
         )
         for prefix, power in (("[kK]", 3), ("M", 6), ("G", 9))
@@ -99,12 +100,18 @@ _PATTERNS = (
     (
         Kind.TIME,
         0,
-        rf"(?:/ ?|(?<![a-z]){_PER})(?:[mμ]?s|sec\w*|sek\w*|segundo|min|minute|hour|сек\w*|с)"
-        rf"(?= ?[)\].,]|$)|{_word('[kmg]?(?:hz|cps|bps)|гц')}|(?<![a-z])s\^?-1|[每毎/]秒",
+        rf"(?:(?:\b1 ?)?/ ?|(?<![a-z]){_PER})(?:{_PERIODS})"
+        rf"(?=[ )\].,]|$)|{_word('[kmg]?(?:hz|cps|bps)|гц')}|(?<![a-z])s\^?-1|[每毎/]秒",
     ),
     (Kind.EACH, 0, rf"(?:/ ?|(?<![a-z]){_PER})(?:pulse|gate|clock|bit)(?![a-z])"),
     (Kind.OTHER, 0, _word(r"dbm?|log(?:10|2)|lg|ln|log(?= ?\()|a\.u\.?|arb\.?|normali[sz]ed")),
-    (Kind.OTHER, 0, r"(?<=[(\[])(?:10[1-9][0-9]?|log)(?=[)\]])|(?<=[a-z]{3}[ _])(?-i:[KMG])$"),
+    (Kind.OTHER, 0, r"(?<=[(\[])(?:10[1-9][0-9]?|log)(?=[)\]])"),
+    # A letter at the end may be a prefix, or an index as in n_k.
+    (
+        Kind.OTHER,
+        0,
+        r"(?:(?<=[a-z]{3}_)|(?<= ))(?-i:[kKG])$|(?<=[a-z]{3}[ _])(?-i:M)$",
+    ),
     (Kind.PLAIN, 0, _word("fractions?|ratio|unitless|dimensionless|absolute")),
     (Kind.PLAIN, 0, r"(?:^|(?<=[(\[]))(?:counts?|pulses|bits|clicks|events)(?=[)\]])"),
 )

@@ -89,12 +89,12 @@ FILLERS = _words(
 )
 # Words that are no units, which is all that matters in a column that the user chose.
 QUALIFIERS = _words(
-    "after apd as avg average be before both ch channel corrected detector detectors double est "
-    "estimated experiment expressed final fit float hi high int integer key laser listed lo low "
-    "max mean meas measurement measurements mid min mumax mumid mumin net new obs old only "
-    "parameter parameters photon photons pulse quoted rate rates raw receiver reported rx sender "
-    "setting settings side sifting sim snspd source spad spd statistics str string sum table test "
-    "to tx unit units with"
+    "after apd as avg average be before both ch channel click corrected detector detectors double "
+    "est estimated experiment expressed fiber fibre field lab laboratory final fit float hi high "
+    "int integer key laser listed lo low max mean meas measurement measurements mid min mumax "
+    "mumid mumin net new obs old only parameter parameters photon photons pulse quoted rate rates "
+    "raw receiver reported rx sender setting settings side sifting sim snspd source spad spd "
+    "statistics str string sum table test to tx unit units with"
 )
 # What a caption may give a unit for, which is then not the table's.
 OTHER_TOPICS = _words(
