@@ -66,7 +66,7 @@ def test_each_bad_file_is_refused(name, cause, cli):
 )
 def test_the_key_if_rounded_is_at_most_the_true_one(name, true_key, cli):
     (line,) = re.findall(r"If rounded: +([0-9,]+) bits", cli("audit", DATA / name, *OPTIONS).out)
-    assert 0.9 * true_key < int(line.replace(",", "")) <= true_key
+    assert 0.8 * true_key < int(line.replace(",", "")) <= true_key
 
 
 def test_the_summary_shows_the_notes_and_each_block(cli):

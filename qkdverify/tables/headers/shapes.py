@@ -138,7 +138,7 @@ def _stacked(sheet: Sheet, heads: list[Row], main: int, recognise: Recognise | N
     for column, cells in enumerate(zip(*stacks, strict=True)):
         own, spilled = cells[lowest], []
         for level, cell in enumerate(cells[:lowest]):
-            if cell and not only_scale(cell):
+            if cell not in ("", groups[level]) and not only_scale(cell):
                 groups[level:] = [cell] + [""] * (lowest - level - 1)
             elif groups[level] and not cell:
                 spilled.append(groups[level])
