@@ -41,6 +41,20 @@ MOVED: dict[str, str] = {
     "check.targets.lim2014": "derivations.lim2014.targets",
     "check.targets.zhang2017": "derivations.zhang2017.targets",
     # derivations
+    "derivations.zhang2017.closed_form": "derivations.zhang2017.closed_form.bounds",
+    "derivations.zhang2017.closed_form_gap": "derivations.zhang2017.closed_form.gap",
+    "derivations.zhang2017.counts": "derivations.lemmas.markov",
+    "derivations.zhang2017.deviance": "derivations.lemmas.chernoff",
+    "derivations.zhang2017.elementary": "derivations.lemmas.elementary",
+    "derivations.zhang2017.sampling": "derivations.zhang2017.sampling.failure",
+    "derivations.zhang2017.sampling_exact": "derivations.lemmas.sampling.exact",
+    "derivations.zhang2017.sampling_key": "derivations.zhang2017.sampling.key"
+    " derivations.lemmas.entropy",
+    "derivations.zhang2017.sampling_law": "derivations.lemmas.sampling.law",
+    "derivations.zhang2017.sampling_outcome": "derivations.zhang2017.sampling.outcome"
+    " derivations.lemmas.stirling",
+    "derivations.zhang2017.sampling_root": "derivations.zhang2017.sampling.root",
+    "derivations.zhang2017.sampling_tail": "derivations.lemmas.sampling.tail",
     # proof
     "proof.certificates": "proof.certificates.replay proof.certificates.reader"
     " proof.certificates.writer",

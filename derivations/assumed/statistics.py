@@ -4,7 +4,7 @@ from sympy import Rational, symbols
 
 from qkdverify.proof import assumption, natural
 
-from ..zhang2017.sampling_law import lower_tail
+from ..lemmas.sampling.law import lower_tail
 
 x, y, a, b, k, y_0, a_0, b_0, phi, epsilon = symbols("x y a b k y_0 a_0 b_0 phi epsilon")
 

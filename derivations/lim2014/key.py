@@ -5,7 +5,7 @@ from sympy import symbols
 from qkdverify.formulas.lim2014 import key_length
 from qkdverify.proof import Proof, claim
 
-from ..zhang2017.sampling_key import key_monotone
+from ..zhang2017.sampling.key import key_monotone
 
 s_0, s_1, phi, leak, secrecy, correctness = key_length.arguments
 s_0_lower, s_1_lower, phi_upper = symbols("s_0__L s_1__L phi__U")

@@ -9,7 +9,7 @@ from qkdverify.formulas import lim2014 as lim
 from qkdverify.proof import Finding, Impact, Item, Paper
 
 from ..assumed.statistics import hoeffding, lim_key_length, sampling_monotone
-from ..zhang2017.sampling_exact import exact_hypergeometric, sampling_exact
+from ..lemmas.sampling.exact import exact_hypergeometric, sampling_exact
 from . import sampling
 from .counts import scaled_counts
 from .decoy import errors, single, vacuum

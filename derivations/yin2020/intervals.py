@@ -12,9 +12,10 @@ from qkdverify.formulas.yin2020 import (
 from qkdverify.formulas.zhang2017 import mean_lower_beta, mean_upper_beta, observed_deviation
 from qkdverify.proof import Proof, claim, eq, for_all, lt
 
-from ..zhang2017.counts import COIN, COUNT, included, k, probability, x
-from ..zhang2017.deviance import branch_quadratic, interval_ends
-from ..zhang2017.elementary import chain, indicator_order, transitive
+from ..lemmas.chernoff import branch_quadratic
+from ..lemmas.elementary import chain, indicator_order, transitive
+from ..lemmas.markov import COIN, COUNT, included, k, probability, x
+from ..zhang2017.deviance import interval_ends
 from ..zhang2017.inversion import EPSILON, EXACT_TAILS, epsilon, exact_tails
 from ..zhang2017.roots import a, b, beta, chi, mean
 from ..zhang2017.symmetric import observed_contains

@@ -4,25 +4,12 @@ from sympy import Rational, Sum, exp, factorial, oo, symbols
 
 from qkdverify.formulas.common import poisson
 from qkdverify.formulas.zhang2017 import error_gain, gain, photon_error_yield, photon_yield
-from qkdverify.proof import Proof, claim, eq, for_all, integer, natural
+from qkdverify.proof import Proof, claim, eq, natural
+
+from ..lemmas.poisson import survival_power
 
 a, b, i, n, mu, eta, Y_0, e_d = symbols("a b i n mu eta Y_0 e_d")
 CHANNEL = [eta >= 0, eta <= 1, Y_0 >= 0, Y_0 <= 1, e_d >= 0, e_d <= 1]
-
-
-@claim(
-    "zhang2017.survival-power",
-    title="Powers of the chance that a photon is lost",
-    source="For Eqs. 34 and 35",
-    given=[natural(i), a >= 0, a <= 1],
-    show=[a**i <= 1, eq((a * b) ** i, a**i * b**i)],
-)
-def survival_power(p: Proof) -> None:
-    """Each further photon multiplies by a, which is at most 1."""
-    both = [a**n <= 1, eq((a * b) ** n, a**n * b**n)]
-    with p.induction(n, 0, both):
-        pass
-    p.use(for_all(n, [integer(n), n >= 0], both), n=i)
 
 
 @claim(

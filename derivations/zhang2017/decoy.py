@@ -1,41 +1,18 @@
 """Eq. 16: the decoy-state bounds on the single-photon yield and errors."""
 
-from sympy import Function, Lambda, Rational, Sum, exp, factorial, oo, symbols
+from sympy import Function, Lambda, Rational, Sum, factorial, oo, symbols
 
 from qkdverify.formulas.zhang2017 import e1y1_upper, y1_lower
 from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies, integer, natural
 
+from ..lemmas.poisson import INTENSITIES, gain, power_order, series
+
 mu, nu, n, m = symbols("mu nu n m")
 Y, Z = Function("Y"), Function("Z")
-INTENSITIES = [nu > 0, mu > nu]
 YIELDS = for_all(n, natural(n), [Y(n) >= 0, Y(n) <= 1])
 ERROR_YIELDS = for_all(n, natural(n), [Z(n) >= 0, Z(n) <= 1])
 EXAMPLE = {mu: Rational(1, 2), nu: Rational(1, 10), Y: Lambda(n, (n + 1) / (n + 10))}
 ERRORS_EXAMPLE = {nu: Rational(1, 10), Z: Lambda(n, 1 / (n + 10))}
-
-
-def series(yields: Expression, intensity: Expression, first: Expression = 0) -> Expression:
-    """A gain of Eq. 15 times exp(intensity), from the photon number `first` on."""
-    return Sum(yields(n) * intensity**n / factorial(n), (n, first, oo))
-
-
-def gain(yields: Expression, intensity: Expression) -> Expression:
-    """A gain of Eq. 15."""
-    return exp(-intensity) * series(yields, intensity)
-
-
-@claim(
-    "zhang2017.power-order",
-    title="Higher photon numbers weigh less at the weaker intensity",
-    source="Before Eq. 16",
-    given=[*INTENSITIES, integer(m), m >= 3],
-    show=[nu**m > 0, mu**2 * nu**m < nu**2 * mu**m],
-)
-def power_order(p: Proof) -> None:
-    """Each further photon multiplies the left side by ν and the right side by μ."""
-    with p.induction(n, 3, mu**2 * nu**n < nu**2 * mu**n):
-        pass
-    p.use(for_all(n, [integer(n), n >= 3], mu**2 * nu**n < nu**2 * mu**n), n=m)
 
 
 y1_bound = y1_lower(mu, nu, gain(Y, mu), gain(Y, nu), Y(0))

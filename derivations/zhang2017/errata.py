@@ -6,7 +6,8 @@ from qkdverify.formulas.common import binary_entropy
 from qkdverify.formulas.zhang2017 import mean_upper_beta
 from qkdverify.proof import Proof, claim, implies
 
-from .deviance import interval_ends, lower_branch
+from ..lemmas.chernoff import lower_branch
+from .deviance import interval_ends
 from .roots import beta, chi, mean
 from .thresholds import below, below_exists
 

@@ -5,7 +5,9 @@ from sympy import E, exp, log, symbols
 from qkdverify.formulas.zhang2017 import exponent, mean_lower, mean_upper
 from qkdverify.proof import Expression, Proof, claim, eq, implies, le, lt, ne
 
-from .counts import (
+from ..lemmas.chernoff import deviance, on_lower_branch, on_upper_branch
+from ..lemmas.elementary import chain, indicator_order, transitive
+from ..lemmas.markov import (
     COIN,
     COUNT,
     included,
@@ -17,8 +19,6 @@ from .counts import (
     x,
     y,
 )
-from .deviance import deviance, on_lower_branch, on_upper_branch
-from .elementary import chain, indicator_order, transitive
 from .roots import a, b, beta, mean, roots_exist
 from .thresholds import (
     above_exists,

@@ -13,15 +13,15 @@ from qkdverify.formulas.zhang2017 import (
 )
 from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies
 
-from .deviance import (
+from ..lemmas.chernoff import (
     deviance,
-    interval_ends,
     on_lower_branch,
     on_upper_branch,
     order_above,
     order_below,
     w,
 )
+from .deviance import interval_ends
 from .inversion import EPSILON, level
 from .roots import POSITIVE, beta, chi, s
 

@@ -15,7 +15,8 @@ from qkdverify.formulas.zhang2017 import (
 )
 from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies, integer, natural
 
-from .decoy import INTENSITIES, gain, mu, n, nu
+from ..lemmas.poisson import INTENSITIES, gain
+from .decoy import mu, n, nu
 
 i, j, m, share, N, C = symbols("i j m p N C")
 N_s, N_w, N_v, q_s, q_w, q_v = symbols("N_s N_w N_v q_s q_w q_v")

@@ -5,7 +5,8 @@ from sympy import Lambda, symbols
 from qkdverify.formulas.zhang2017 import e1m1_upper, e1y1_upper, m1_lower, photon_pulses, y1_lower
 from qkdverify.proof import Proof, claim, eq, for_all, implies, natural
 
-from .decoy import Y, e1y1, gain, mu, n, nu, series, y1
+from ..lemmas.poisson import gain, series
+from .decoy import Y, e1y1, mu, n, nu, y1
 from .photon_numbers import (
     COUNTS,
     SOURCE,

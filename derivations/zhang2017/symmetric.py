@@ -12,9 +12,9 @@ from qkdverify.formulas.zhang2017 import (
 )
 from qkdverify.proof import Expression, Proof, claim, eq, for_all, implies, le, lt
 
-from .counts import COIN, COUNT, NOT_NEGATIVE, P, k, markov, markov_bound, probability, t, y
-from .deviance import branch_quadratic
-from .elementary import chain, either_side, transitive
+from ..lemmas.chernoff import branch_quadratic
+from ..lemmas.elementary import chain, either_side, transitive
+from ..lemmas.markov import COIN, COUNT, NOT_NEGATIVE, P, k, markov, markov_bound, probability, t, y
 from .inversion import EPSILON, EXACT_TAILS, epsilon, exact_tails, level
 from .roots import a, b, beta, d, mean
 from .tails import upper_tail

@@ -1,12 +1,22 @@
 """Eqs. 19 and 20: the Chernoff bounds."""
 
-from sympy import Rational, exp, log
+from sympy import exp, log
 
 from qkdverify.formulas.zhang2017 import chernoff_tail
-from qkdverify.proof import Expression, Proof, claim, eq, for_all, le, lt
+from qkdverify.proof import Expression, Proof, claim, eq, le, lt
 
-from .counts import COIN, COUNT, k, markov, markov_bound, markov_strict, probability, t, y, z
-from .elementary import chain, transitive
+from ..lemmas.elementary import chain, transitive
+from ..lemmas.markov import (
+    COIN,
+    COUNT,
+    at_each_rate,
+    k,
+    markov,
+    markov_bound,
+    markov_strict,
+    probability,
+    zero_limit,
+)
 from .roots import d, mean
 
 
@@ -41,32 +51,6 @@ def upper_tail(p: Proof) -> None:
     (zhang2017.generating-function).
     """
     best_rate(p, d, k > (1 + d) * mean, k >= (1 + d) * mean)
-
-
-def at_each_rate(value: Expression) -> Expression:
-    """That the value is within Markov's bound on the count zero, at each negative rate."""
-    return for_all(t, t <= 0, le(value, markov_bound(0)))
-
-
-@claim(
-    "zhang2017.zero-limit",
-    title="Markov's bound on the count zero tends to exp(−χ̄)",
-    source="Behind Eq. 27",
-    given=[mean >= 0, at_each_rate(y)],
-    show=y <= exp(-mean),
-    witness={y: Rational(1, 3), mean: 1},
-)
-def zero_limit(p: Proof) -> None:
-    """A larger y would exceed the bound at a rate far enough below 0."""
-    rate = log(z / (1 + z + mean))
-    closer = for_all(z, z > 0, [rate <= 0, mean * z / (1 + z + mean) < z])
-    p.have(closer, "a rate that comes within z of the limit", using=[])
-    with p.cases(y > exp(-mean)) as (q, _):
-        q.axiom("ln keeps <", exp(-mean), y)
-        excess = log(y) + mean
-        q.use(closer, z=excess)
-        bound = q.use(at_each_rate(y), t=rate.subs(z, excess))
-        q.axiom("ln keeps <=", *bound.args)
 
 
 @claim(

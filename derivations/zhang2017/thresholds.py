@@ -6,19 +6,17 @@ from qkdverify.formulas import Formula, Root
 from qkdverify.formulas.zhang2017 import mean_lower_beta, mean_upper_beta
 from qkdverify.proof import Proof, claim, eq, for_all, implies
 
-from .deviance import (
+from ..lemmas.chernoff import (
     deviance,
     deviance_quadratic,
-    interval_ends,
     lower_branch,
-    lower_end,
     on_lower_branch,
     on_upper_branch,
     upper_branch,
-    upper_end,
     w,
 )
-from .elementary import chain, transitive
+from ..lemmas.elementary import chain, transitive
+from .deviance import interval_ends, lower_end, upper_end
 from .roots import a, b, beta, chi, mean
 
 x = symbols("x")

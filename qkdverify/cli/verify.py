@@ -31,6 +31,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--seed", default=2017, show_default=True, help="Seed of the sample points.")
 @click.option("--budget", default=30.0, show_default=True, help="Seconds for each claim.")
 @click.option("--jobs", default=min(2, os.cpu_count() or 1), help="Processes.  [default: 2]")
+@click.option("--search", is_flag=True, help="Find the built-in proofs anew; do not replay them.")
 @json_option
 def command(
     files: tuple[Path, ...],
@@ -42,6 +43,7 @@ def command(
     seed: int,
     budget: float,
     jobs: int,
+    search: bool,
     as_json: bool,
 ) -> Exit:
     """Prove the derivations and write the report.
@@ -66,6 +68,7 @@ def command(
             seed=seed,
             budget=budget,
             jobs=jobs,
+            search=search,
             progress=progress,
             planned=folder.reserve if folder else None,
         )

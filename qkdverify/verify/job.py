@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import closing, redirect_stdout
-from functools import cache, partial
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -18,9 +18,10 @@ from qkdverify.proof.kernel.verdict import Evidence
 from qkdverify.proof.numerical import NumericalEvidence, numerical_evidence
 from qkdverify.proof.outcomes import judge
 from qkdverify.terms.text import shortened
-from qkdverify.verify.loading import distinct, load_file, members, select
+from qkdverify.verify.loading import built_in_claims, distinct, load_file, members, select
 from qkdverify.verify.pool import Task, run_tasks
 from qkdverify.verify.result import PaperAudit, Verification
+from qkdverify.verify.stored import stored_evidence
 
 _Found = tuple[Evidence | str, NumericalEvidence | None]
 
@@ -33,12 +34,14 @@ def verify(
     seed: int = SEED,
     budget: float = DEFAULT_BUDGET,
     jobs: int = 1,
+    search: bool = False,
     progress: Progress = silent,
     planned: Callable[[Sequence[Claim], Sequence[Paper], bool], None] | None = None,
 ) -> Verification:
     """Settle the built-in claims and check the fast code, or settle the claims in `files`.
 
     The files are Python, and are run. `only` narrows the job to ids, which may have `*` in them.
+    A built-in claim replays its stored proof, unless `search` asks to find each anew.
     `budget` is in seconds a claim. With `jobs` above 1, a script that calls this needs the usual
     `if __name__ == "__main__"` guard. Before the work starts, `planned` is told the claims, the
     papers and whether the fast code is checked; it may raise.
@@ -50,7 +53,7 @@ def verify(
     if not (0 < budget < math.inf and jobs >= 1 and seed >= 0):
         raise InputError("budget and jobs must be positive, and seed must not be negative")
     progress(0, 1, "loading the derivations")
-    built_in = set(_built_in().values())
+    built_in = set(built_in_claims().values())
     modules = [load_file(path) for path in paths] or derivations.modules()
     origins = {
         claim: path.as_posix()
@@ -58,7 +61,7 @@ def verify(
         for claim in distinct(members([module], Claim))
         if claim not in built_in
     }
-    asked = select(list(origins) if paths else list(_built_in().values()), patterns)
+    asked = select(list(origins) if paths else list(built_in_claims().values()), patterns)
     if not asked:
         raise InputError("there is no claim but the built-in ones in these files")
     papers = [] if patterns else members(modules, Paper)
@@ -69,9 +72,10 @@ def verify(
         planned(claims, papers, whole)
 
     tasks = []
+    stored = {claim: stored_evidence(claim) for claim in claims if claim in built_in and not search}
     for claim in claims:
-        portable = claim in built_in
-        call = partial(_work, claim.id if portable else claim, budget, seed)
+        portable = claim in built_in and not stored.get(claim)
+        call = partial(_work, claim.id if portable else claim, stored.get(claim), budget, seed)
         tasks.append(Task(claim.id, call, portable))
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
     if whole:
@@ -87,7 +91,12 @@ def verify(
     with redirect_stdout(sys.stderr), closing(results):
         for done, (claim, (found, numbers)) in enumerate(zip(claims, results, strict=False)):
             progress(done, len(claims), f"kernel: {claim.id}")
-            outcomes[claim] = judge(claim, found, tuple(outcomes[lemma] for lemma in claim.uses))
+            lemmas = tuple(outcomes[lemma] for lemma in claim.uses)
+            outcomes[claim] = judge(claim, found, lemmas)
+            if stored.get(claim) and not outcomes[claim].checked:
+                # A lemma has changed under the stored proof.
+                found, numbers = _work(claim, None, budget, seed)
+                outcomes[claim] = judge(claim, found, lemmas)
             if numbers is not None and outcomes[claim].checked:
                 numerical[claim.id] = numbers
         audits = tuple(islice(results, len(papers)))
@@ -104,14 +113,9 @@ def verify(
     )
 
 
-@cache
-def _built_in() -> dict[str, Claim]:
-    return {claim.id: claim for claim in distinct(members(derivations.modules(), Claim))}
-
-
-def _work(claim: Claim | str, budget: float, seed: int) -> _Found:
-    """Search for evidence. A built-in claim comes as its id, since a script does not pickle."""
-    found = attempt(_built_in()[claim] if isinstance(claim, str) else claim, budget)
+def _work(claim: Claim | str, kept: Evidence | None, budget: float, seed: int) -> _Found:
+    """Find evidence. A built-in claim may come as its id, since a script does not pickle."""
+    found = kept or attempt(built_in_claims()[claim] if isinstance(claim, str) else claim, budget)
     if isinstance(found, str):
         return found, None
     numbers = numerical_evidence(found, seed)

@@ -4,14 +4,22 @@ import traceback
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
+from qkdverify import derivations
 from qkdverify.errors import InputError
 from qkdverify.proof.claims import Claim, with_lemmas
 
 T = TypeVar("T")
+
+
+@cache
+def built_in_claims() -> dict[str, Claim]:
+    """Each built-in claim by its id, after its own lemmas."""
+    return {claim.id: claim for claim in distinct(members(derivations.modules(), Claim))}
 
 
 def load_file(path: Path) -> ModuleType:

@@ -6,7 +6,7 @@ from itertools import product
 from math import ceil, comb
 
 from qkdverify.derivations.lim2014.paper import paper
-from qkdverify.derivations.zhang2017.sampling import sampling_failure
+from qkdverify.derivations.zhang2017.sampling.failure import sampling_failure
 from scipy.stats import hypergeom
 
 from qkdverify.exact import enclose

@@ -14,6 +14,7 @@ with atheris.instrument_imports(include=["qkdverify"]):
     from qkdverify.errors import InputError, LimitError
     from qkdverify.terms.latex import latex, lookalikes
     from qkdverify.terms.parser import parse
+    from qkdverify.terms.term import FALSE
     from qkdverify.terms.text import text
 
 UNUSUAL = ("min(μ, 2·x_1) ≠ −.5e-3 × h(E__L)", "0 < 9^9^2 ≤ 1e9999/(1/3)**-2 = abs(х)")
@@ -27,7 +28,7 @@ def read(data):
     lookalikes(*parts)
     for part in parts:
         assert latex(part)
-        if "\\" not in (shown := text(part)):
+        if part is not FALSE and "\\" not in (shown := text(part)):
             with suppress(LimitError):
                 assert len(parse(shown)) == 1
 

@@ -208,6 +208,19 @@ def test_a_rule_refuses_arguments_of_the_wrong_shape(rule, args):
         RULES[rule](*args)
 
 
+def test_induction_is_over_a_general_statement():
+    with pytest.raises(RejectedError, match="one range"):
+        RULES["induction"](FINITE)
+
+
+def test_only_the_indices_that_a_hypothesis_tests_cost_a_premise():
+    other = defined(apply("entry", variable("@Q"), x) + entry(ZERO))
+    for given, show, extra in (([], defined(entry(x)), 0), ([other], FALSE, 1)):
+        general = forall(["@P"], given, apply("and", show, show))
+        premises = RULES["instance"](general, function("k", k))[0]
+        assert len(premises) == 2 + len(given) + extra
+
+
 def renamed(term, names, bound=()):
     """Other names for the free variables, and none for the bound ones. None if one is captured."""
     if term.op == "variable":

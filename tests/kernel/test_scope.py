@@ -45,7 +45,8 @@ from tests.kernel.examples import (
     "term, facts",
     [
         (real("1/x"), ["x != 0"]),
-        (real("log(x)"), ["x > 0"]),
+        (real("y + y + log(x)"), ["x > 0"]),
+        (total(ZERO, apply("floor", 1 / x), k), ["x != 0"]),
         (real("sqrt(x)"), ["x >= 0"]),
         (real("h(x)"), ["x >= 0", "x <= 1"]),
         (apply("factorial", n), [whole(n), "n >= 0"]),
@@ -198,8 +199,9 @@ def test_a_block_is_about_a_general_statement_in_its_own_scope(knowing):
 
 def test_a_hypothesis_must_be_defined():
     general = forall("x", [says("1/x > 0")], says("1 > 0"))
-    with pytest.raises(MissingError):
-        Scope().add(Step("intro", general, (), (Step("assume", general.args[0]),)))
+    for block in ((Step("assume", general.args[0]),), ()):
+        with pytest.raises(RejectedError):
+            Scope().add(Step("intro", general, (), block))
 
 
 @pytest.mark.parametrize(

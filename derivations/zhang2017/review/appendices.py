@@ -4,19 +4,19 @@ from qkdverify.formulas import zhang2017 as z
 from qkdverify.proof import Item
 
 from ...assumed import model, statistics
+from ...lemmas.sampling import exact as sampling_exact
+from ...lemmas.sampling import tail as sampling_tail
 from .. import (
-    closed_form,
     curty,
     gaussian,
     limit,
     roots,
-    sampling,
-    sampling_exact,
-    sampling_outcome,
-    sampling_root,
-    sampling_tail,
     taylor,
 )
+from ..closed_form import bounds as closed_form
+from ..sampling import failure as sampling
+from ..sampling import outcome as sampling_outcome
+from ..sampling import root as sampling_root
 from .main_text import COVERS, DELTAS, ENDS, EXACT_ROOTS
 
 CURTY_LIMITS = [curty.curty_upper_limit, curty.curty_limits]

@@ -3,21 +3,21 @@
 from qkdverify.proof import Finding, Impact
 
 from ...assumed import statistics
+from ...lemmas.sampling import exact as sampling_exact
+from ...lemmas.sampling import tail as sampling_tail
 from .. import (
-    closed_form,
-    closed_form_gap,
     crossover,
     curty,
     errata,
     gaussian,
     photon_numbers,
-    sampling,
-    sampling_exact,
-    sampling_key,
-    sampling_outcome,
-    sampling_tail,
     thresholds,
 )
+from ..closed_form import bounds as closed_form
+from ..closed_form import gap as closed_form_gap
+from ..sampling import failure as sampling
+from ..sampling import key as sampling_key
+from ..sampling import outcome as sampling_outcome
 from . import sizes
 
 FINDINGS = (

@@ -4,11 +4,9 @@ from qkdverify.formulas import zhang2017 as z
 from qkdverify.proof import Item
 
 from ...assumed import model
+from ...lemmas import markov
 from .. import (
     channel,
-    closed_form,
-    closed_form_gap,
-    counts,
     crossover,
     curty,
     decoy,
@@ -17,11 +15,13 @@ from .. import (
     photon_numbers,
     programs,
     roots,
-    sampling_key,
     symmetric,
     tails,
     thresholds,
 )
+from ..closed_form import bounds as closed_form
+from ..closed_form import gap as closed_form_gap
+from ..sampling import key as sampling_key
 
 KEY = [model.gllp, sampling_key.key_monotone, errata.uncapped_entropy]
 MEANS = [model.independent_choices, photon_numbers.expected_count]
@@ -93,13 +93,13 @@ SECTION_III = (
     Item(
         "Eq. 19",
         "The Chernoff bound above the mean",
-        [counts.generating_function, tails.upper_tail],
+        [markov.generating_function, tails.upper_tail],
         [z.chernoff_tail],
     ),
     Item(
         "Eq. 20",
         "The Chernoff bound below the mean",
-        [counts.generating_function, tails.lower_tail],
+        [markov.generating_function, tails.lower_tail],
         [z.chernoff_tail],
     ),
     Item("Eq. 21", "Definition: Event 1, the lower bound is above the mean"),

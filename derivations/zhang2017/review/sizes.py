@@ -12,7 +12,7 @@ from qkdverify.formulas import Formula
 from qkdverify.formulas import zhang2017 as zhang
 from qkdverify.formulas.common import binary_entropy, poisson
 
-from ..closed_form_gap import CLOSE_FROM
+from ..closed_form.gap import CLOSE_FROM
 from ..crossover import LAST_AHEAD, PRINTED
 from ..thresholds import count_above
 from .printed import printed_numbers, table_iii_audit

@@ -43,7 +43,7 @@ def read_certificate(source: str | Path | dict[str, Any]) -> tuple[Entry, ...]:
             raise InputError("not a qkdverify certificate")
         if type(data.get("version")) is not int or data["version"] != VERSION:
             raise InputError(f"this release reads certificates of version {VERSION} only")
-        return _Reader(data).entries()
+        return Reader(data).entries()
     except InputError as error:
         raise type(error)(f"{place}: {error}") from error
     except RecursionError as error:
@@ -84,9 +84,11 @@ def _name(value: object) -> str:
     return written
 
 
-class _Reader:
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
+class Reader:
+    """Only a file of our own is `annotated`: its notes and its formulas' symbols are displayed."""
+
+    def __init__(self, data: dict[str, Any], *, annotated: bool = False) -> None:
+        self._data, self._annotated = data, annotated
         self._rows: list[Term | Definition] = []
         self._defined: set[str] = set()
         self._printed: dict[Term, int] = {}
@@ -100,6 +102,7 @@ class _Reader:
                 raise kind(f"term {index}: {cause}") from error
 
     def entries(self) -> tuple[Entry, ...]:
+        """The claims, unchecked."""
         claims = _typed(self._data.get("claims"), list, "`claims`")
         if not claims:
             raise InputError("it has no claim")
@@ -122,7 +125,8 @@ class _Reader:
         if _matching(name, ID, "a formula's id") in self._defined or len(args) != 1:
             raise InputError(f"{name} must have exactly one definition")
         self._defined.add(name)
-        return Definition(name, tuple(map(_name, parameters)), args[0])
+        symbol = self._data["symbols"][name] if self._annotated else ""
+        return Definition(name, tuple(map(_name, parameters)), args[0], symbol)
 
     def _measured(self, term: Term, written: object) -> Term:
         """Rows share their parts, so a small file could stand for more than fits in memory."""
@@ -158,6 +162,7 @@ class _Reader:
                 self._at(step.get("claim"), Term),
                 self._terms(step.get("args", [])),
                 self._steps(step.get("block", []), depth + 1),
+                step.get("note") if self._annotated else None,
             )
             for step in steps
         )

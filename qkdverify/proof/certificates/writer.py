@@ -1,6 +1,7 @@
 """Write a verdict's evidence as a certificate."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from flint import fmpq
@@ -17,6 +18,11 @@ def certificate(outcome: Outcome) -> dict[str, object]:
     """The JSON object for a proved or refuted claim, with all that it rests on."""
     if outcome.verdict not in (Verdict.PROVED, Verdict.REFUTED):
         raise InputError(f"{outcome.claim.id} is {outcome.verdict}, so it has no certificate")
+    return written(outcome.closure())
+
+
+def written(outcomes: Iterable[Outcome], *, annotated: bool = False) -> dict[str, object]:
+    """The claims in the format of a certificate; if `annotated`, with their notes and symbols."""
     rows: list[list[object]] = []
     places: dict[Term | Definition, int] = {}
 
@@ -41,11 +47,12 @@ def certificate(outcome: Outcome) -> dict[str, object]:
             {"rule": step.rule, "claim": place(step.claim)}
             | ({"args": [place(arg) for arg in step.args]} if step.args else {})
             | ({"block": steps(step.block)} if step.block else {})
+            | ({"note": step.note} if annotated and step.note is not None else {})
             for step in block
         ]
 
     claims = []
-    for part in outcome.closure():
+    for part in outcomes:
         entry: dict[str, object] = {"id": part.claim.id, "verdict": str(part.verdict)}
         entry["uses"] = [lemma.claim.id for lemma in part.lemmas]
         if part.checked is not None:
@@ -54,4 +61,15 @@ def certificate(outcome: Outcome) -> dict[str, object]:
             entry["point"] = [place(value) for value in evidence.point]
             entry["steps"] = steps(evidence.steps)
         claims.append(entry)
-    return {"format": FORMAT, "version": VERSION, "terms": rows, "claims": claims}
+    symbols = {item.name: item.symbol for item in places if isinstance(item, Definition)}
+    notes = {"symbols": symbols} if annotated else {}
+    return {"format": FORMAT, "version": VERSION, **notes, "terms": rows, "claims": claims}
+
+
+def json_lines(data: Mapping[str, object]) -> str:
+    """A JSON object, with a line for each term and each claim."""
+    parts = []
+    for key, value in data.items():
+        rows = ",\n".join(map(json.dumps, value)) if isinstance(value, list) else ""
+        parts.append(f'"{key}": ' + (f"[\n{rows}\n]" if rows else json.dumps(value)))
+    return "{\n" + ",\n".join(parts) + "\n}\n"

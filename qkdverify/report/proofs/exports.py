@@ -1,8 +1,7 @@
 """Evidence as files for other tools: certificates and SMT-LIB."""
 
-import json
-
 from qkdverify.proof import Outcome, Verdict, certificate
+from qkdverify.proof.certificates.writer import json_lines
 from qkdverify.report.files import MARK
 
 
@@ -12,12 +11,8 @@ def exportable(outcome: Outcome) -> bool:
 
 
 def certificate_text(outcome: Outcome) -> str:
-    """The certificate, with a line for each term and each claim."""
-    parts = []
-    for key, value in {"generator": MARK, **certificate(outcome)}.items():
-        rows = ",\n".join(map(json.dumps, value)) if isinstance(value, list) else ""
-        parts.append(f'"{key}": ' + (f"[\n{rows}\n]" if rows else json.dumps(value)))
-    return "{\n" + ",\n".join(parts) + "\n}\n"
+    """The certificate as a file."""
+    return json_lines({"generator": MARK, **certificate(outcome)})
 
 
 def smt_text(outcome: Outcome) -> str:

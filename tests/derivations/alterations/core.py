@@ -1,7 +1,7 @@
-from qkdverify.derivations.zhang2017 import closed_form as c
 from qkdverify.derivations.zhang2017 import decoy as d
 from qkdverify.derivations.zhang2017 import lambert, taylor
 from qkdverify.derivations.zhang2017 import roots as r
+from qkdverify.derivations.zhang2017.closed_form import bounds as c
 from qkdverify.derivations.zhang2017.roots import beta, chi
 from sympy import Rational, exp, sqrt
 

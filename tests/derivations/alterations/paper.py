@@ -1,8 +1,8 @@
 from qkdverify.derivations.zhang2017 import channel, curty, errata, gaussian
-from qkdverify.derivations.zhang2017 import closed_form_gap as gap
 from qkdverify.derivations.zhang2017 import crossover as x
 from qkdverify.derivations.zhang2017 import photon_numbers as ph
 from qkdverify.derivations.zhang2017 import programs as lp
+from qkdverify.derivations.zhang2017.closed_form import gap
 from qkdverify.derivations.zhang2017.roots import beta, chi, mean
 from sympy import Rational, sqrt
 

@@ -1,11 +1,11 @@
+from qkdverify.derivations.lemmas import chernoff as v
+from qkdverify.derivations.lemmas import elementary as e
+from qkdverify.derivations.lemmas import markov as c
+from qkdverify.derivations.lemmas.markov import k, probability, t, u, x, y
 from qkdverify.derivations.yin2020 import intervals as yin
-from qkdverify.derivations.zhang2017 import counts as c
-from qkdverify.derivations.zhang2017 import deviance as v
-from qkdverify.derivations.zhang2017 import elementary as e
+from qkdverify.derivations.zhang2017 import deviance, limit, symmetric, tails
 from qkdverify.derivations.zhang2017 import inversion as i
-from qkdverify.derivations.zhang2017 import limit, symmetric, tails
 from qkdverify.derivations.zhang2017 import thresholds as h
-from qkdverify.derivations.zhang2017.counts import k, probability, t, u, x, y
 from qkdverify.derivations.zhang2017.inversion import epsilon
 from qkdverify.derivations.zhang2017.roots import a, b, beta, chi, d, mean, s
 from sympy import Abs, exp, sqrt
@@ -29,14 +29,14 @@ ALTERATIONS = [
     (c.generating_function, exp(mean * (exp(u) - 1)), exp(mean * u)),
     (c.markov, t >= 0, t >= -1),
     (c.markov_strict, k > x, k >= x),
-    (v.deviance_tail, a / m - 1, a / m),
+    (deviance.deviance_tail, a / m - 1, a / m),
     (v.order_above, b - a >= 0, b - a >= -1),
     (v.order_below, v.deviance(b, w) <= v.deviance(a, m), None),
     (v.deviance_quadratic, (a - m) ** 2 / (a + m), (a - m) ** 2 / (2 * m)),
     (v.upper_branch, v.on_curve(b, w), None),
     (v.lower_branch, m < w, m + 1 < w),
     (v.branch_quadratic, 2 * beta * w, beta * w),
-    (v.interval_ends, v.upper_end >= beta, v.upper_end > beta),
+    (deviance.interval_ends, deviance.upper_end >= beta, deviance.upper_end > beta),
     (tails.upper_tail, k > (1 + d) * mean, k >= (1 + d) * mean),
     (tails.zero_limit, exp(-mean), exp(-2 * mean)),
     (tails.lower_tail, z.chernoff_tail(-d, mean), z.chernoff_tail(-d, 2 * mean)),

@@ -1,16 +1,13 @@
+from qkdverify.derivations.lemmas import entropy, stirling
+from qkdverify.derivations.lemmas.sampling import exact, law, tail
+from qkdverify.derivations.lemmas.sampling.law import j, k, m, n_x, n_z
 from qkdverify.derivations.lim2014 import counts
 from qkdverify.derivations.lim2014 import decoy as d
 from qkdverify.derivations.lim2014 import key as lim_key
 from qkdverify.derivations.lim2014 import sampling as gamma
-from qkdverify.derivations.zhang2017 import sampling as published
-from qkdverify.derivations.zhang2017 import sampling_exact as exact
-from qkdverify.derivations.zhang2017 import sampling_key as key
-from qkdverify.derivations.zhang2017 import sampling_law as law
-from qkdverify.derivations.zhang2017 import sampling_outcome as outcome
-from qkdverify.derivations.zhang2017 import sampling_root as root
-from qkdverify.derivations.zhang2017 import sampling_tail as tail
-from qkdverify.derivations.zhang2017.sampling_law import j, k, m, n_x, n_z
-from qkdverify.derivations.zhang2017.sampling_root import e_b, epsilon, log_bound, s
+from qkdverify.derivations.zhang2017.sampling import failure as published
+from qkdverify.derivations.zhang2017.sampling import key, outcome, root
+from qkdverify.derivations.zhang2017.sampling.root import e_b, epsilon, log_bound, s
 from sympy import log
 
 from qkdverify.formulas import h
@@ -19,7 +16,7 @@ from qkdverify.formulas.common import capped_entropy, hypergeometric
 ALTERATIONS = [
     (published.sampling_failure, published.failure <= epsilon, published.failure <= 1),
     (published.singular, log(e_b * n_x), 2 * log(e_b * n_x)),
-    (outcome.stirling, outcome.remainder() <= 1, 20 * outcome.remainder() <= 19),
+    (stirling.stirling, stirling.remainder() <= 1, 20 * stirling.remainder() <= 19),
     (outcome.one_outcome, log(hypergeometric()), log(law.lower_tail(k, n_x, n_z, m))),
     (law.mass_sign, law.mass() >= 0, law.mass() > 0),
     (law.term_ratio, law.ratio(k + 1, n_x, n_z, m), law.ratio()),
@@ -29,11 +26,11 @@ ALTERATIONS = [
     (exact.exact_hypergeometric, law.lower_tail(k, n_x, n_z, m), law.mass()),
     (tail.geometric_tail, 1 - tail.r, 1 - tail.r**2),
     (tail.tail_bound, 1 - tail.r, 1 - tail.r / 2),
-    (key.entropy_monotone, capped_entropy(key.y), h(key.y)),
+    (entropy.entropy_monotone, capped_entropy(entropy.y), h(entropy.y)),
     (key.key_monotone, key.phase_upper >= key.phase, key.phase_upper >= 0),
     (root.decreasing, root.b > root.a, root.b >= root.a),
-    (root.entropy_slope, root.x >= e_b, root.x >= 0),
-    (root.entropy_end, 2 * s, s**2),
+    (entropy.entropy_slope, root.x >= e_b, root.x >= 0),
+    (entropy.entropy_end, 2 * s, s**2),
     (root.ends, log_bound(root.widest - s**2), log_bound(s)),
     (root.crossing, log_bound(root.b) <= log(epsilon), None),
     (root.unique_root, log_bound(0) > log(epsilon), log_bound(0) >= log(epsilon)),

@@ -1,0 +1,1 @@
+"""Lemmas of no paper. An id that names a paper stays as it is, since users cite it."""

@@ -1,0 +1,1 @@
+"""Sampling without replacement: the hypergeometric law, its tails, and the exact test."""

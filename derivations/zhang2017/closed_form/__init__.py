@@ -1,0 +1,1 @@
+"""Eq. 30: the Chernoff interval in closed form."""
