@@ -67,15 +67,19 @@ class Point:
 
     def value(self, term: Term) -> Value:
         """The value of a real term. Raises `IndeterminateError` if no finite ball holds it."""
+        result = self._known.get(term)
+        if result is not None:
+            return result
         if self._outer is not None and term.free.isdisjoint(self._values):
             return self._outer.value(term)
-        result = self._known.get(term)
-        if result is None:
-            tick()
-            result = _bounded(self._compute(term))
-            if not (is_exact(result) or result.is_finite()):
-                raise IndeterminateError(f"{term.op} has no finite enclosure")
-            self._known[term] = result
+        tick()
+        operation = _OPERATIONS.get(term.op)
+        result = operation(*map(self.value, term.args)) if operation else self._compute(term)
+        if type(result) is fmpq:
+            result = _bounded(result)
+        elif not result.is_finite():
+            raise IndeterminateError(f"{term.op} has no finite enclosure")
+        self._known[term] = result
         return result
 
     def decide(self, relation: Term) -> bool | None:
@@ -102,8 +106,6 @@ class Point:
                 return self._sum(term)
             case "root":
                 return self._root(term)
-            case op if op in _OPERATIONS:
-                return _OPERATIONS[op](*map(self.value, term.args))
         raise IndeterminateError(f"{term.op} has no numerical value")
 
     def _body(self, binder: Term, value: Value) -> Value:
@@ -153,7 +155,7 @@ def _bounded(value: Value) -> Value:
 
 def _fold(operation: Callable[[Value, Value], Value], total: Value, *parts: Value) -> Value:
     for part in parts:
-        total = operation(_bounded(total), part)
+        total = operation(_bounded(total) if type(total) is fmpq else total, part)
     return total
 
 

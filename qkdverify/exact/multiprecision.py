@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import mpmath
 from flint import arb, fmpq
+from mpmath import libmp
 
 from qkdverify import limits
 from qkdverify.errors import LimitError
@@ -49,16 +52,23 @@ def reference(formula: Formula, *arguments: Number, digits: int = 50) -> Any:
 class _Evaluator:
     """mpmath arithmetic. Arb's `guide` decides branches and starts each root's iteration."""
 
-    def __init__(self, guide: Point, bound: Mapping[str, Any]) -> None:
-        self._guide, self._bound = guide, bound
+    def __init__(
+        self, guide: Point, bound: Mapping[str, Any], outer: _Evaluator | None = None
+    ) -> None:
+        self._guide, self._bound, self._outer = guide, bound, outer
         self._known: dict[Term, Any] = {}
 
     def value(self, term: Term) -> Any:
-        if term not in self._known:
-            self._known[term] = self._compute(term)
-        return self._known[term]
+        result = self._known.get(term)
+        if result is None:
+            result = self._known[term] = self._compute(term)
+        return result
 
     def _compute(self, term: Term) -> Any:
+        if self._outer is not None and term.free.isdisjoint(self._bound):
+            return self._outer.value(term)
+        if operation := _OPERATIONS.get(term.op):
+            return operation(*map(self.value, term.args))
         match term.op:
             case "variable" if term.name in self._bound:
                 return self._bound[term.name]
@@ -76,11 +86,11 @@ class _Evaluator:
                 )
             case "root":
                 return self._root(term)
-        return _OPERATIONS[term.op](*map(self.value, term.args))
+        raise KeyError(term.op)
 
     def _body(self, binder: Term, value: Any, guide: Any) -> Any:
         inner = Point({binder.name: guide}, self._guide)
-        return _Evaluator(inner, {**self._bound, binder.name: value}).value(binder.args[-1])
+        return _Evaluator(inner, {binder.name: value}, self).value(binder.args[-1])
 
     def _root(self, term: Term) -> Any:
         """A secant step across Arb's bracket doubles the digits that the bracket has."""
@@ -93,7 +103,11 @@ class _Evaluator:
 
 def _to_mpf(value: Any) -> Any:
     if is_exact(value):
-        return mpmath.mpf(int(value.p)) / int(value.q)
+        top, bottom = int(value.p), int(value.q)
+        if bottom.bit_count() > 1:
+            return mpmath.mpf(top) / bottom
+        # Whole numbers and floats need no division.
+        return mpmath.mp.make_mpf(libmp.from_man_exp(top, 1 - bottom.bit_length()))
     return mpmath.mpf(tuple(map(int, value.mid().man_exp())))
 
 
@@ -105,11 +119,11 @@ def _entropy(x: Any) -> Any:
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": lambda *parts: mpmath.fsum(parts),
-    "mul": lambda *parts: mpmath.fprod(parts),
+    "mul": lambda *parts: reduce(operator.mul, parts),
     "pi": lambda: +mpmath.pi,
-    "neg": lambda x: -x,
-    "div": lambda top, bottom: top / bottom,
-    "pow": mpmath.power,
+    "neg": operator.neg,
+    "div": operator.truediv,
+    "pow": operator.pow,
     "exp": mpmath.exp,
     "log": mpmath.log,
     "log2": lambda x: mpmath.log(x) / mpmath.ln2,
