@@ -59,6 +59,8 @@ MOVED: dict[str, str] = {
     "proof.certificates": "proof.certificates.replay proof.certificates.reader"
     " proof.certificates.writer",
     "proof.outcomes": "proof.attempt",
+    "proof.smt": "proof.smt.export",
+    "proof.smt_query": "proof.smt.query",
     "terms.term": "terms.names",
     # report
     "report.accuracy": "report.accuracy.page",

@@ -57,16 +57,21 @@ def numerical_evidence(evidence: Evidence, seed: int) -> NumericalEvidence:
                 left, right = _cut(closed).args
                 shown = _shown(left), _shown(right), _shown(left - right)
                 sides.append(Sides(relation, *shown, _cut(closed) is not closed))
-        for other in _points(statement, point, seed) if evidence.verdict is Verdict.PROVED else ():
+        if evidence.verdict is not Verdict.PROVED:
+            return NumericalEvidence(tuple(sides))
+        loose = _loose(statement, point)
+        fixed = {name: value for name, value in point.items() if name not in loose}
+        *hypotheses, conclusion = (substitute(part, fixed) for part in statement.args)
+        for other in _points(loose, point, seed):
             values = tuple(other.values())
-            moved = (part for part in statement.args[:-1] if _moves(part, other, point))
-            known = Point({})
-            if values not in tried and all(_holds(part, other, known) for part in moved):
-                parts = _applicable(statement.args[-1], other, known)
-                verdicts = [_holds(part, other, known) for part in parts]
-                if False in verdicts:
-                    return NumericalEvidence(tuple(sides), len(tried), values)
-                tried |= {values} if True in verdicts else set()
+            moved = (part for part in hypotheses if _moves(part, other, point))
+            with suppress(IndeterminateError):
+                known = Point({name: Point({}).value(other[name]) for name in loose})
+                if values not in tried and all(_holds(part, known) for part in moved):
+                    verdicts = [_holds(part, known) for part in _applicable(conclusion, {}, known)]
+                    if False in verdicts:
+                        return NumericalEvidence(tuple(sides), len(tried), values)
+                    tried |= {values} if True in verdicts else set()
     return NumericalEvidence(tuple(sides), len(tried))
 
 
@@ -74,13 +79,15 @@ def _moves(hypothesis: Term, new: dict[str, Term], old: dict[str, Term]) -> bool
     return any(new[name] is not old[name] for name in hypothesis.free)
 
 
-def _points(statement: Term, point: dict[str, Term], seed: int) -> Iterator[dict[str, Term]]:
-    """Variables that an integer, an equation or a general hypothesis ties down are left alone."""
+def _loose(statement: Term, point: dict[str, Term]) -> list[str]:
+    """The variables that no integer, equation or general hypothesis ties down."""
+    orders = ("<", "<=", ">", ">=", "!=")
+    tied = (part.free for part in statement.args[:-1] if part.op not in orders)
+    return sorted({name for name in point if point[name].sort == "r"}.difference(*tied))
+
+
+def _points(loose: list[str], point: dict[str, Term], seed: int) -> Iterator[dict[str, Term]]:
     pick = random.Random(seed)
-    tied = (
-        part.free for part in statement.args[:-1] if part.op not in ("<", "<=", ">", ">=", "!=")
-    )
-    loose = sorted({name for name in point if point[name].sort == "r"}.difference(*tied))
     for draw in range(_DRAWS if loose else 0):
         other = dict(point)
         for name in pick.sample(loose, pick.randint(1, len(loose))):
@@ -97,16 +104,17 @@ def _applicable(conclusion: Term, point: dict[str, Term], known: Point) -> Itera
         if part.op in NEGATION:
             yield part
         elif part.op == "forall" and not part.names:
-            certain = all(h.op != "==" and _holds(h, point, known) for h in part.args[:-1])
+            given = (substitute(hypothesis, point) for hypothesis in part.args[:-1])
+            certain = all(h.op != "==" and _holds(h, known) for h in given)
             yield from _applicable(part.args[-1], point, known) if certain else ()
 
 
-def _holds(relation: Term, point: dict[str, Term], known: Point) -> bool | None:
+def _holds(relation: Term, known: Point) -> bool | None:
     """Whether a comparison holds; an equation counts as holding if the balls overlap."""
     if relation.op not in NEGATION:
         return None
     try:
-        verdict = known.decide(substitute(relation, point))
+        verdict = known.decide(relation)
     except IndeterminateError:
         return None
     return True if verdict is None and relation.op == "==" else verdict

@@ -100,25 +100,26 @@ class Term:
 
     def __new__(cls, op: str, args: Iterable[Term] = (), label: Label = None) -> Term:
         args = tuple(args)
-        if (term := _INTERNED.get((op, args, label))) is not None:
+        # A `Fraction` is slow to hash.
+        key = op, args, label.as_integer_ratio() if type(label) is Fraction else label
+        if (term := _INTERNED.get(key)) is not None:
             return term
         term = super().__new__(cls)
         term.op, term.args, term.label, term._expanded = op, args, label, None
         term.sort = _validate(term)
-        term.value = label if op == "number" and isinstance(label, Fraction) else None
-        free = [arg.free for arg in args]
-        if op in BINDERS:
-            for index in range(0 if op == "forall" else len(args) - 1, len(args)):
-                free[index] = free[index] - set(term.names)
+        term.value = label if type(label) is Fraction else None
+        free, term.height, term.size = [], 1, 1
+        for index, arg in enumerate(args):
+            bound = op in BINDERS and (op == "forall" or index == len(args) - 1)
+            free.append(arg.free.difference(term.names) if bound else arg.free)
+            term.height, term.size = max(term.height, arg.height + 1), term.size + arg.size
         term.free = frozenset([term.name]) if op == "variable" else frozenset().union(*free)
-        term.height = 1 + max((arg.height for arg in args), default=0)
-        term.size = 1 + sum(arg.size for arg in args)
         if isinstance(label, Definition):
             term.height += label.body.height
             term.size += label.body.size
         if term.height > MAX_HEIGHT or term.size > MAX_SIZE or len(_INTERNED) > _MOST_ALIVE:
             raise MalformedTermError("an expression is too deep or too large")
-        _INTERNED[op, args, label] = term
+        _INTERNED[key] = term
         return term
 
     def __reduce__(self) -> tuple[type[Term], tuple[str, tuple[Term, ...], Label]]:
@@ -183,17 +184,16 @@ class Term:
         return apply("pow", self, other)
 
 
-_INTERNED: WeakValueDictionary[tuple[str, tuple[Term, ...], Label], Term] = WeakValueDictionary()
+_INTERNED: WeakValueDictionary[tuple[str, tuple[Term, ...], object], Term] = WeakValueDictionary()
 _LABELS: dict[str, type] = {"number": Fraction, "variable": str, "call": Definition}
 
 
 def _validate(term: Term) -> str:
     op, args, label = term.op, term.args, term.label
-    pattern, sort = _SIGNATURES.get(op, ("(?!)", ""))
+    sort = _result(op, "".join([arg.sort for arg in args]), type(label))
     if not (
-        re.fullmatch(pattern, "".join(arg.sort for arg in args))
-        and isinstance(label, tuple if op in BINDERS else _LABELS.get(op, type(None)))
-        and len(set(term.names)) == len(term.names)
+        sort
+        and (op != "forall" or len(set(term.names)) == len(term.names))
         and (op not in ("sum", "root", "lambda") or list(map(_sort_of, term.names)) == ["r"])
         and (op != "entry" or args[0].op == "variable")
         and (op != "if" or args[0].op in NEGATION)
@@ -201,6 +201,14 @@ def _validate(term: Term) -> str:
     ):
         raise MalformedTermError(f"wrong arguments for {op[:20]!r}")
     return _sort_of(term.name) if op == "variable" else sort
+
+
+@lru_cache(maxsize=512)
+def _result(op: str, sorts: str, label: type) -> str:
+    """The sort of an operator's value, or nothing if it takes other arguments or labels."""
+    pattern, sort = _SIGNATURES.get(op, ("(?!)", ""))
+    fits = label is (tuple if op in BINDERS else _LABELS.get(op, type(None)))
+    return sort if fits and re.fullmatch(pattern, sorts) else ""
 
 
 def _sort_of(name: str) -> str:

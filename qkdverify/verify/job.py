@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from qkdverify import derivations, limits
-from qkdverify.accuracy import CASES, SEED, measure_accuracy
+from qkdverify.accuracy import SEED, measure_accuracy
 from qkdverify.errors import InputError, LimitError
 from qkdverify.progress import Progress, silent
 from qkdverify.proof import Claim, Outcome, Paper, PrintedNumber
@@ -79,11 +79,8 @@ def verify(
         tasks.append(Task(claim.id, call, portable))
     tasks += [Task(f"the numbers of {p.id}", partial(_audit, p), False) for p in papers]
     if whole:
-        # The first half takes about as long as the kernel's replay, which it runs beside.
-        names, half = [case.function for case in CASES], len(CASES) // 2
         measure = partial(measure_accuracy, digits=digits, seed=seed)
-        tasks.append(Task("fast code", partial(measure, only=names[:half]), late=True))
-        tasks.append(Task("fast code", partial(measure, only=names[half:])))
+        tasks.append(Task("fast code", measure, late=True))
 
     outcomes: dict[Claim, Outcome] = {}
     numerical = {}

@@ -61,6 +61,7 @@ from tests.kernel.examples import (
         (Term("call", [x], Definition("f", ("t",), 1 / t)), ["x != 0"]),
         (POSITIVE, [forall("t", [says("t > 0")], defined(says("t*y > 1")))]),
         (CUBE, [defined(CUBE)]),
+        (ZERO_OF_K := Term("root", (ZERO, n, k), ("k",)), [defined(ZERO_OF_K)]),
         (total(ZERO, INFINITY, k), [defined(total(ZERO, INFINITY, k))]),
     ],
 )
@@ -216,6 +217,10 @@ def test_a_hypothesis_must_be_defined():
 def test_a_point_outside_the_domain_settles_nothing(verdict, general, value):
     assumed = [Step("assume", part) for part in general.args[:-1]]
     steps = [Step("intro", forall((), [FALSE], FALSE), (), (Step("assume", FALSE),))]
+    whole_range = forall("k", [whole(k), says("k >= 0")], defined(ZERO))
+    steps.append(
+        Step("intro", whole_range, (), tuple(Step("assume", h) for h in whole_range.args[:2]))
+    )
     if verdict != "refuted":
         goal = general.args[-1] if verdict == "proved" else defined(general.args[-1])
         steps = [Step("intro", forall("t", general.args[:-1], goal), (), tuple(assumed))]

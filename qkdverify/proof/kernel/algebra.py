@@ -55,8 +55,8 @@ class Key:
 
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
-        leading = polynomial.monomial(0) if polynomial.total_degree() > 0 else ()
-        self._hash = hash((leading, *(c.p for c in polynomial.coeffs())))
+        leading = () if polynomial.is_constant() else polynomial.monomial(0)
+        self._hash = hash((leading, *[c.p for c in polynomial.coeffs()]))
 
     def __hash__(self) -> int:
         return self._hash

@@ -137,7 +137,7 @@ class Scope:
 
     def _mark(self, term: Term, used: Used) -> None:
         """The parts of a defined term are defined, except those under a binder or a condition."""
-        if term not in self._defined and term.sort in "rp":
+        if term not in self._defined:
             self._defined[term] = used if term.args else NOTHING
             if term.op not in ("forall", "sum", "root", "if", "defined"):
                 for part in (*term.args, term.expand()):
