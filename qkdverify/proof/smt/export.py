@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
-from qkdverify.proof.kernel.scope import Scope
+from qkdverify.proof.kernel.scope import Scope, Step
 from qkdverify.proof.kernel.signs import ALLOWED, ANY, Signs, SignTable, Used, by_enclosure
+from qkdverify.proof.kernel.verdict import Checked, Evidence, obligations
 from qkdverify.proof.smt.query import (
     COMPARISONS,
     MOST_POWER,
     Identity,
     Query,
+    comment,
     joined,
     literal,
 )
@@ -23,6 +25,27 @@ _PREAMBLE = (
     "(set-logic QF_NRA)",
 )
 _OPERATOR = {signs: COMPARISONS[op] for op, signs in ALLOWED.items()}
+
+
+def smt_lib(evidence: Evidence, lemmas: Iterable[Checked] = ()) -> str:
+    """Replay evidence that `check` accepts, and write each comparison it decides as queries."""
+    queries: dict[str, str] = {}
+
+    def replay(scope: Scope, steps: Sequence[Step]) -> None:
+        scope.signs = _Recorder(scope, queries)
+        for step in steps:
+            if step.rule == "intro":
+                replay(inner := scope.open(step.claim), step.block)
+                scope.close(inner)
+            else:
+                scope.add(step)
+
+    outermost = Scope(lemma.evidence.statement for lemma in lemmas)
+    replay(outermost, evidence.steps)
+    for obligation in obligations(evidence.verdict, evidence.statement, evidence.point):
+        outermost.require(obligation)
+    blocks = (f"\n{comment(title)}\n{query}" for query, title in queries.items())
+    return "\n".join([HEADER, *_PREAMBLE, *blocks, ""])
 
 
 class _Recorder(SignTable):

@@ -4,17 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from qkdverify.errors import InputError
-from qkdverify.proof.kernel.scope import Scope, Step
-from qkdverify.proof.kernel.verdict import Checked, Evidence, obligations
-from qkdverify.proof.smt.query import (
-    comment,
-)
+from qkdverify.proof.smt.export import HEADER
 
 _QUERY = re.compile(r"^\(push 1\)\n(.*?)^\(check-sat\)\n\(pop 1\)$", re.MULTILINE | re.DOTALL)
 
@@ -32,32 +27,6 @@ class Confirmation:
     def confirmed(self) -> bool:
         """Whether every query is unsat, and none vacuously."""
         return not (self.sat or self.unknown or self.vacuous)
-
-
-def confirmed(self) -> bool:
-    """Whether every query is unsat, and none vacuously."""
-    return not (self.sat or self.unknown or self.vacuous)
-
-
-def smt_lib(evidence: Evidence, lemmas: Iterable[Checked] = ()) -> str:
-    """Replay evidence that `check` accepts, and write each comparison it decides as queries."""
-    queries: dict[str, str] = {}
-
-    def replay(scope: Scope, steps: Sequence[Step]) -> None:
-        scope.signs = _Recorder(scope, queries)
-        for step in steps:
-            if step.rule == "intro":
-                replay(inner := scope.open(step.claim), step.block)
-                scope.close(inner)
-            else:
-                scope.add(step)
-
-    outermost = Scope(lemma.evidence.statement for lemma in lemmas)
-    replay(outermost, evidence.steps)
-    for obligation in obligations(evidence.verdict, evidence.statement, evidence.point):
-        outermost.require(obligation)
-    blocks = (f"\n{comment(title)}\n{query}" for query, title in queries.items())
-    return "\n".join([HEADER, *_PREAMBLE, *blocks, ""])
 
 
 def confirm(text: str, *, seconds: float = 20.0) -> Confirmation:
