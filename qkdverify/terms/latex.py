@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 
 from flint import fmpz
 
@@ -14,6 +13,7 @@ from qkdverify.terms.layout import (
     decimal_parts,
     definitions,
     level,
+    printer,
     signed_parts,
     variable_names,
 )
@@ -32,7 +32,7 @@ _OPERATORS = {"log": r"\ln", "log2": r"\log_2", "h": "h", "min": r"\min", "max":
 _LONGEST_SUPERSCRIPT = 40
 
 
-@lru_cache(maxsize=2000)
+@printer
 def latex(term: Term) -> str:
     """The term or proposition. A formula at its own arguments shows dots in their place."""
     op, args = term.op, term.args

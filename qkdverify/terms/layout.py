@@ -5,13 +5,31 @@ Each printer keeps different terms apart, even those of equal value: a + b + c i
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import wraps
+from weakref import WeakKeyDictionary
 
 from flint import fmpz
 
 from qkdverify.terms.term import Definition, Term, number, subterms
 
 SUM, PRODUCT, POWER, ATOM = range(4)
+_DEEP = 40
 _LEVELS = {"add": SUM, "neg": SUM, "mul": PRODUCT, "div": PRODUCT, "sum": PRODUCT, "pow": POWER}
+
+
+def printer(render: Callable[[Term], str]) -> Callable[[Term], str]:
+    """Print each term once, and a deep one from its leaves up, so as not to exhaust the stack."""
+    known: WeakKeyDictionary[Term, str] = WeakKeyDictionary()
+
+    @wraps(render)
+    def show(term: Term) -> str:
+        if term not in known:
+            deep = term.height > _DEEP
+            for node in sorted(subterms(term), key=lambda part: part.height) if deep else [term]:
+                known[node] = known.get(node) or render(node)
+        return known[term]
+
+    return show
 
 
 def level(term: Term) -> int:

@@ -100,8 +100,7 @@ class Term:
 
     def __new__(cls, op: str, args: Iterable[Term] = (), label: Label = None) -> Term:
         args = tuple(args)
-        # A `Fraction` is slow to hash.
-        key = op, args, label.as_integer_ratio() if type(label) is Fraction else label
+        key = op, args, label.as_integer_ratio() if type(label) is Fraction else label  # For speed.
         if (term := _INTERNED.get(key)) is not None:
             return term
         term = super().__new__(cls)
@@ -190,9 +189,10 @@ _LABELS: dict[str, type] = {"number": Fraction, "variable": str, "call": Definit
 
 def _validate(term: Term) -> str:
     op, args, label = term.op, term.args, term.label
-    sort = _result(op, "".join([arg.sort for arg in args]), type(label))
+    sort = _result(op, "".join([arg.sort for arg in args]))
     if not (
         sort
+        and type(label) is (tuple if op in BINDERS else _LABELS.get(op, type(None)))
         and (op != "forall" or len(set(term.names)) == len(term.names))
         and (op not in ("sum", "root", "lambda") or list(map(_sort_of, term.names)) == ["r"])
         and (op != "entry" or args[0].op == "variable")
@@ -204,11 +204,9 @@ def _validate(term: Term) -> str:
 
 
 @lru_cache(maxsize=512)
-def _result(op: str, sorts: str, label: type) -> str:
-    """The sort of an operator's value, or nothing if it takes other arguments or labels."""
+def _result(op: str, sorts: str) -> str:
     pattern, sort = _SIGNATURES.get(op, ("(?!)", ""))
-    fits = label is (tuple if op in BINDERS else _LABELS.get(op, type(None)))
-    return sort if fits and re.fullmatch(pattern, sorts) else ""
+    return sort if re.fullmatch(pattern, sorts) else ""
 
 
 def _sort_of(name: str) -> str:

@@ -12,12 +12,14 @@ from qkdverify.terms.layout import (
     decimal_parts,
     is_fraction,
     level,
+    printer,
     signed_parts,
 )
 from qkdverify.terms.names import name_text
 from qkdverify.terms.term import FALSE, NEGATION, SEQUENCE_MARK, Definition, Term, variable
 
 
+@printer
 def text(term: Term) -> str:
     """The term or proposition on one line."""
     op, args = term.op, term.args

@@ -181,6 +181,39 @@ def test_shared_rows_cannot_stand_for_more_than_fits():
         recheck(data)
 
 
+def test_many_claims_cannot_share_one_long_statement():
+    data = load("chernoff")
+    row = add(data, "pi", [])
+    for _ in range(15):
+        row = add(data, "add", [row, row])
+    statement = add(data, "forall", [add(data, "<", [row, row])], [])
+    claim = {"verdict": "assumed", "uses": [], "statement": statement, "point": [], "steps": []}
+    data["claims"] = [claim | {"id": f"c{index}"} for index in range(30)]
+    with pytest.raises(LimitError, match="3,000,000 symbols"):
+        recheck(data)
+
+
+@pytest.mark.parametrize(
+    "op", ["neg", "abs", "factorial", "add", "mul", "div", "pow", "min", "and"]
+)
+def test_the_deepest_term_is_shown_in_each_view(op, cli):
+    """After a false hypothesis the kernel looks at nothing, so any term reaches the views."""
+    data = {"format": "qkdverify-certificate", "version": 1, "terms": [["number", [], "0"]]}
+    false = add(data, "<", [0, 0])
+    row = leaf = false if op == "and" else 0
+    for _ in range(215):
+        row = add(data, op, [row] if op in ("neg", "abs", "factorial") else [leaf, row])
+    inner = add(data, "forall", [false, row if op == "and" else add(data, "<", [row, 0])], [])
+    block = [{"rule": "intro", "claim": inner, "block": [{"rule": "assume", "claim": false}]}]
+    statement = add(data, "forall", [inner], [])
+    steps = [{"rule": "intro", "claim": statement, "block": block}]
+    claim = {"id": "deep", "verdict": "proved", "uses": [], "statement": statement, "point": []}
+    data["claims"] = [claim | {"steps": steps}]
+    Path("c.json").write_text(json.dumps(data), encoding="utf-8")
+    assert cli("recheck", "c.json").code == cli("recheck", "c.json", "--json").code == 0
+    assert "implies" in recheck(data)._repr_latex_()
+
+
 def test_a_damaged_certificate_is_refused_or_judged(source, rounds, oracle):
     junk = [None, True, -1, 10**30, 0.5, "", "x", "__import__('os')", [], [[]], {}, "1/0", "pow"]
 

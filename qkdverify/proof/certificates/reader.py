@@ -18,7 +18,7 @@ from qkdverify.terms.names import ID, is_name
 from qkdverify.terms.term import BINDERS, SEQUENCE_MARK, Definition, Label, MalformedTermError, Term
 
 FORMAT, VERSION = "qkdverify-certificate", 1
-_MOST_PRINTED, _MOST_OCCURRENCES = 2_000_000, 5_000_000
+_MOST_PRINTED, _MOST_STATED, _MOST_OCCURRENCES = 2_000_000, 3_000_000, 5_000_000
 _NUMBER = re.compile(
     rf"-?[0-9]{{1,{4 * limits.MAX_DIGITS}}}(/[1-9][0-9]{{0,{4 * limits.MAX_DIGITS}}})?"
 )
@@ -92,7 +92,7 @@ class Reader:
         self._rows: list[Term | Definition] = []
         self._defined: set[str] = set()
         self._printed: dict[Term, int] = {}
-        self._occurrences = 0
+        self._occurrences = self._stated = 0
         for index, row in enumerate(_typed(data.get("terms"), list, "`terms`")):
             try:
                 self._rows.append(self._row(*_typed(row, list, "the row")))
@@ -176,6 +176,9 @@ class Reader:
         if verdict == Verdict.ASSUMED and "statement" not in claim:
             return Entry(name, uses, None)
         statement, point = self._at(claim.get("statement"), Term), self._terms(claim.get("point"))
+        self._stated += statement.size + self._printed[statement]
+        if self._stated > _MOST_STATED:
+            raise LimitError(f"its statements are past the limit of {_MOST_STATED:,} symbols")
         if pair := lookalikes(statement):
             raise InputError(f"{name}: {pair} would print alike")
         steps = self._steps(claim.get("steps"), 0)
