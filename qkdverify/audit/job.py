@@ -95,7 +95,7 @@ def audit(
         found = procedure.keys(block, leakage)
         least: list[int | None] = [None] * len(found)
         if table.if_rounded and isinstance(procedure, ChainProcedure):
-            least = [*over_ranges(procedure, table.if_rounded[done], leakage, found)]
+            least = [*over_ranges(procedure, table.if_rounded[done], leakage, found, len(names))]
         keys += (
             replace(key, certified_if_rounded=length, ec_inefficiency=None if disclosed else f)
             for key, length in zip(found, least, strict=True)

@@ -15,16 +15,23 @@ if TYPE_CHECKING:
     from qkdverify.audit.leakage import Leakage
     from qkdverify.audit.procedure import ChainProcedure
 
-_CUTS = 12
+_MOST_CUTS, _CUTS_A_TABLE = 16, 100
 _NARROW = 1.002
 
 
 def over_ranges(
-    procedure: "ChainProcedure", block: Block, leakage: "Leakage", as_typed: Sequence[Key]
+    procedure: "ChainProcedure",
+    block: Block,
+    leakage: "Leakage",
+    as_typed: Sequence[Key],
+    blocks: int,
 ) -> Iterator[int]:
-    """For each key, the least certified length over parts that together cover the ranges."""
+    """For each key, the least certified length over parts that together cover the ranges.
+
+    A table of many `blocks` gets fewer cuts for each, which keeps its audit quick.
+    """
     parts = [(block, procedure.certified(block, leakage))]
-    for turn in range(_CUTS * len(as_typed)):
+    for turn in range(min(_MOST_CUTS, _CUTS_A_TABLE // blocks) * len(as_typed)):
         place = turn % len(as_typed)
         worst = min(range(len(parts)), key=lambda part: parts[part][1][place])
         if as_typed[place].certified and (halves := _halves(parts[worst][0])):

@@ -23,7 +23,9 @@ def key_against_block(result: Audit) -> bytes:
     if len(set(places)) == len(names) and len({(a, b) for a, _, b in parts}) == 1:
         before, unit = parts[0][0].strip(" =:#_")[:40], parts[0][2][:20]
         label = (before or ("Distance" if unit == "km" else label)) + f" ({unit})" * bool(unit)
-        panel.xaxis.set_major_locator(MaxNLocator(integer=all(p.is_integer() for p in places)))
+        panel.xaxis.set_major_locator(
+            MaxNLocator(steps=[1, 2, 5, 10], integer=all(p.is_integer() for p in places))
+        )
     else:
         places, step = [*map(float, range(len(names)))], -(-len(names) // _NAMED_TICKS)
         ticks = [name[:24] for name in names[::step]]
