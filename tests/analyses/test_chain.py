@@ -14,11 +14,11 @@ from qkdverify.analyses.chain import KEY, TEST, ChainError, Share, Step, hyperge
 from qkdverify.analyses.chain.compiled import WORKING_BITS, Enclosure
 from qkdverify.analyses.chain.directions import turned
 from qkdverify.analyses.chain.plan import Plan, block_reader
-from qkdverify.analyses.chain.tails import Summed
+from qkdverify.analyses.chain.tails import few_tested
 from qkdverify.derivations import modules
 from qkdverify.errors import DomainError
 from qkdverify.exact import enclose, precision
-from qkdverify.exact.tails import Hypergeometric
+from qkdverify.exact.tails import BITS, Hypergeometric
 from qkdverify.exact.tails_inverse import phase_error_bound
 from qkdverify.formulas import Side, catalogue, lim2014, yin2020
 from qkdverify.proof import Claim
@@ -151,9 +151,13 @@ def test_the_tail_in_floats_encloses_the_tail_in_arb():
         }
         rate = hypergeometric_tail.function(errors, *sizes.values())
         assert rate == phase_error_bound(errors, **sizes)
-        law = {"population": tested + kept, "marked": errors + int(rate * kept), "drawn": tested}
-        quick, exact = (kind(**law).at_most(errors) for kind in (Summed, Hypergeometric))
-        assert quick.contains(exact.mid()) and quick.rel_accuracy_bits() > 35
+        in_key = int(rate * kept)
+        exact = Hypergeometric(
+            population=tested + kept, marked=errors + in_key, drawn=tested
+        ).at_most(errors)
+        with precision(BITS):
+            quick = few_tested(errors, in_key, tested, kept)
+        assert quick.contains(exact.mid()) and quick.rel_accuracy_bits() > 32
 
 
 def test_the_jobs_name_no_paper(root):

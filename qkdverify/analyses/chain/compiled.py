@@ -18,14 +18,16 @@ from qkdverify.exact import balls, enclose, precision
 from qkdverify.exact.balls import COMPARISONS, Value
 from qkdverify.exact.roots import IndeterminateError
 from qkdverify.formulas import Formula
-from qkdverify.terms.term import NEGATION, Definition, Term, substitute, subterms
+from qkdverify.terms.term import BINDERS, NEGATION, Definition, Term, substitute, subterms, variable
 
 Function = Callable[[Sequence[Any]], Any]
 
-WORKING_BITS = 192
+WORKING_BITS = 160
 _GOOD_BITS = 88
 _BRACKET, _NEAR, _SETTLED = (arb(2) ** -bits for bits in (100, 40, 108))
-_REACH, _HALVINGS, _SECANTS = 32.0, 12, 4
+_REACH, _HALVINGS, _SECANTS = 32.0, 11, 4
+with precision(WORKING_BITS):
+    _ONE, _LN2 = arb(1), arb.const_log2()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +48,17 @@ def compiled(term: Term, names: tuple[str, ...], arithmetic: Arithmetic) -> Func
         return lambda _: constant
     if term.op == "variable":
         return operator.itemgetter(len(names) - 1 - names[::-1].index(term.name))
-    if term.op == "root":
-        return arithmetic.root(term, names)
-    if term.op == "sum":
+    if term.op == "root" and not any(
+        one.op in BINDERS for one in subterms(*term.args, unfold=True)
+    ):
+        fixed: dict[Term, Term] = {}
+        inner_root = Term(
+            "root", (_hoisted(part, term.name, fixed) for part in term.args), term.label
+        )
+        root = arithmetic.root(inner_root, tuple(one.name for one in fixed.values()))
+        inputs = [compiled(part, names, arithmetic) for part in fixed]
+        return lambda values: root([part(values) for part in inputs])
+    if term.op in BINDERS:
         return partial(_unsupported, term.op)
     if isinstance(term.label, Definition):
         # A literal argument goes into the body, where it may be a whole exponent.
@@ -68,6 +78,16 @@ def compiled(term: Term, names: tuple[str, ...], arithmetic: Arithmetic) -> Func
     return _applied(arithmetic.operations.get(term.op) or partial(_unsupported, term.op), parts)
 
 
+def _hoisted(term: Term, moving: str, fixed: dict[Term, Term]) -> Term:
+    """The term with a new variable for each part that stays the same while a root is sought."""
+    if term.value is not None or term.op == "infinity":
+        return term
+    if moving not in term.free and term.sort == "r":
+        return fixed.setdefault(term, variable(f"{moving} {len(fixed)}"))
+    term = term.unfold()
+    return Term(term.op, (_hoisted(part, moving, fixed) for part in term.args), term.label)
+
+
 def _applied(operation: Callable[..., Any], parts: Sequence[Function]) -> Function:
     if not parts:
         return lambda _: operation()
@@ -75,6 +95,8 @@ def _applied(operation: Callable[..., Any], parts: Sequence[Function]) -> Functi
     if len(parts) == 1:
         return lambda values: operation(last(values))
     first = parts[0] if len(parts) == 2 else _applied(operation, parts[:-1])
+    if operation is operator.truediv:
+        return lambda values: first(values) / last(values)
     if operation is operator.mul:
         return lambda values: first(values) * last(values)
     return lambda values: operation(first(values), last(values))
@@ -108,20 +130,23 @@ def guessed_root(
     def root(values: Sequence[Any]) -> Any:
         low, high = (end and end(values) for end in limits)
 
-        def position(u: Any) -> Any:
+        at: list[Any] = [*values, None]
+
+        def equation(u: Any) -> Any:
             if low is None:
-                return exp(u) - exp(-u) if high is None else high - exp(-u)
-            return low + (exp(u) if high is None else (high - low) / (1 + exp(-u)))
+                at[-1] = exp(u) - exp(-u) if high is None else high - exp(-u)
+            else:
+                at[-1] = low + (exp(u) if high is None else (high - low) / (1 + exp(-u)))
+            return body(at)
 
         a, b = -_REACH, _REACH
-        at_a = at_b = body([*values, position(a)])
+        at_a = at_b = equation(a)
         for turn in range(_HALVINGS + _SECANTS):
             share = 0.5 if turn < _HALVINGS else at_a / where(at_a == at_b, math.inf, at_a - at_b)
-            middle = a + (b - a) * share
-            found = body([*values, position(middle)])
+            found = equation(middle := a + (b - a) * share)
             ends = where(found * at_a > 0, (middle, found, b, at_b), (a, at_a, middle, found))
             a, at_a, b, at_b = ends
-        return position(middle)
+        return at[-1]
 
     return root
 
@@ -130,7 +155,7 @@ def _enclosed_root(term: Term, names: tuple[str, ...]) -> Function:
     """Floats guess and secants sharpen. Only the change of sign is trusted, as in `balls`."""
     if not balls._continuous(term.args[-1], term.name):
         return partial(_unsupported, "root")
-    guess, body = compiled(term, names, FLOATS), compiled(term.args[-1], (*names, term.name), ARB)
+    guess, body = FLOATS.root(term, names), compiled(term.args[-1], (*names, term.name), ARB)
     low, high = (None if e.op == "infinity" else compiled(e, names, ARB) for e in term.args[:2])
 
     def root(values: Sequence[Value]) -> Value:
@@ -171,6 +196,11 @@ def _in_balls(op: str, *values: Value) -> Value:
     return arb(balls._OPERATIONS[op](*values))
 
 
+def _entropy(x: Value) -> Value:
+    inside = (x * x.log() + (rest := _ONE - x) * rest.log()) / _LN2
+    return -inside if inside.is_finite() else _in_balls("h", x)
+
+
 def _lazily(condition: Function, then: Function, otherwise: Function, values: Sequence[Any]) -> Any:
     return then(values) if condition(values) else otherwise(values)
 
@@ -201,7 +231,8 @@ ARB: Arithmetic = Arithmetic(
     balls._OPERATIONS
     | dict(RATIONAL.operations)
     | {"div": operator.truediv, "exp": arb.exp, "log": arb.log, "sqrt": arb.sqrt}
-    | {op: partial(_in_balls, op) for op in ("h", "pow", "log2", "floor", "factorial")},
+    | {op: partial(_in_balls, op) for op in ("pow", "floor", "factorial", "erfc")}
+    | {"h": _entropy, "log2": lambda x: x.log() / _LN2},
     _lazily,
     _enclosed_root,
 )
@@ -219,7 +250,11 @@ class Enclosure:
         self._rational = all(node.op in exact for node in subterms(body, unfold=True))
         arithmetic = RATIONAL if self._rational else ARB
         self._formula, self._value = formula, compiled(body, names, arithmetic)
-        self._domain = [compiled(part, names, arithmetic) for part in formula.conditions]
+        # A comparison of balls is true only when it is certain, which is what a domain asks.
+        self._domain = [
+            _applied(COMPARISONS[one.op], [compiled(side, names, arithmetic) for side in one.args])
+            for one in formula.conditions
+        ]
 
     def __call__(self, values: Sequence[Value]) -> Value:
         given = values if self._rational else [v if type(v) is arb else arb(v) for v in values]

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from flint import arb
 from qkdverify import fast
 from qkdverify.analyses.chain.steps import Rule
 from qkdverify.exact import tails_inverse
-from qkdverify.exact.tails import _SUM_TOLERANCE, Binomial, Hypergeometric
+from qkdverify.exact.tails import Binomial, Hypergeometric
 from qkdverify.formulas import Side
 from qkdverify.limits import MAX_COUNT
 
@@ -18,38 +19,45 @@ _HALF = Fraction(1, 2)
 _WHOLE_FLOATS = 2**53
 
 
-class Summed(Hypergeometric):
-    """The same law, with a short lower tail summed in floats and widened by their rounding.
+@lru_cache(maxsize=16)
+def _log_factorial(number: int) -> arb:
+    return arb(number + 1).lgamma()
 
-    Each of n terms takes three roundings for its ratio, one for its product and one for the sum,
-    all of positive numbers. So the sum is within a factor 1 ± 6n·2⁻⁵³ of the truth.
+
+def few_tested(errors: int, in_key: int, tested: int, kept: int) -> arb:
+    """The chance that at most `errors` of `errors + in_key` fall among the tested.
+
+    A short tail is summed in floats. Each of its n terms takes three roundings for its ratio, one
+    for its product and one for the sum, all of positive numbers. So the sum is within a factor
+    1 ± 6n·2⁻⁵³ of the truth, and it is widened by that. Any other tail is left to Arb.
+    This must be called at `tails.BITS`.
     """
-
-    def _tail(self, count: int, direction: int, max_terms: int) -> arb:
-        needed = self._terms_needed(count, _SUM_TOLERANCE)
-        if direction > 0 or needed > max_terms or self._population >= _WHOLE_FLOATS:
-            return super()._tail(count, direction, max_terms)
-        size = min(math.ceil(needed) + 32, count - self.first)
-        k = np.arange(count, count - size, -1, dtype=float)
-        with np.errstate(under="ignore"):
-            ratios = k * (self._spare + k) / ((self._marked + 1 - k) * (self._drawn + 1 - k))
-            terms = ratios.cumprod()
-        total, falling = 1 + float(terms.sum()), self._ratio_down(count - size)
-        rest = 2 * arb(float(terms[-1]) if size else 0) * falling / (1 - falling)
-        if not (falling < 1 and rest < 2.0**-40):
-            return super()._tail(count, direction, max_terms)
-        # A term that underflows is far less than the allowance for rounding.
-        spread = arb(total, total * (6 * size + 2) * 2.0**-53) + rest.union(0)
-        return self._log_probability(count).exp() * spread
+    marked, total = errors + in_key, tested + kept
+    distance = marked * tested / total - errors
+    # The terms that a Gaussian of this width would need, down to 2⁻⁶⁰. Only speed depends on it.
+    reach = 84 * marked * tested * kept * (total - marked) / (total**2 * max(total - 1, 1))
+    if distance > 1 and in_key <= kept and total < _WHOLE_FLOATS:
+        size = math.ceil(reach / (math.sqrt(distance**2 + reach) + distance))
+        if size < tails_inverse._MAX_TERMS:
+            size = min(size + 32, errors, kept - in_key)
+            k = np.arange(errors, errors - size - 1, -1, dtype=float)
+            ratios = k * (kept - marked + k) / ((marked + 1 - k) * (tested + 1 - k))
+            with np.errstate(under="ignore"):
+                terms = ratios.cumprod()
+            # The ratios never rise, so the last term bounds all that follow by a geometric sum.
+            if ratios[-1] < 1 - 2.0**-20 and (rest := float(terms[-1]) * 2**21) < 2.0**-36:
+                near = 1 + float(terms.sum())
+                above = (marked, tested, kept, total - marked)
+                below = (total, errors, in_key, tested - errors, kept - in_key)
+                log_first = sum(map(_log_factorial, above)) - sum(map(_log_factorial, below))
+                return arb(log_first).exp() * arb(near, near * (6 * size + 8) * 2.0**-53 + rest)
+    law = Hypergeometric(population=total, marked=marked, drawn=tested)
+    return law.at_most(errors, max_terms=tails_inverse._MAX_TERMS)
 
 
 def _least_excluded(errors: int, tested: int, kept: int, epsilon: Fraction) -> int:
-    """The errors in the key of `tails_inverse.least_excluded_total`, by `Summed`."""
-
-    def tail(in_key: int) -> arb:
-        law = Summed(population=tested + kept, marked=errors + in_key, drawn=tested)
-        return law.at_most(errors, max_terms=tails_inverse._MAX_TERMS)
-
+    """The errors in the key of `tails_inverse.least_excluded_total`, by `few_tested`."""
+    tail = partial(few_tested, errors, tested=tested, kept=kept)
     rate = (errors + 1) / (tested + 2)
     deviation = math.sqrt(rate * (1 - rate) * kept * (1 + kept / (tested + 1)))
     centre = kept * (errors + 1) // (tested + 2)
