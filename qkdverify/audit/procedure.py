@@ -214,8 +214,8 @@ def _length(results: Results, slot: int) -> int:
 
 
 def _costs(side: _Slots, length: int, results: Results, sifted: Fraction) -> Iterator[Fraction]:
-    levels = [sifted, *(fraction(results.values[slot]) for slot in side.levels), length]
-    return (before - after for before, after in pairwise(levels))  # type: ignore[operator]
+    levels = [sifted, *(fraction(results.values[slot]) for slot in side.levels)]
+    return (before - after for before, after in pairwise([*levels, Fraction(length)]))
 
 
 def _nearest(results: Results, slot: int) -> float | None:

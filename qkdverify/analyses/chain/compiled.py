@@ -46,15 +46,16 @@ def compiled(term: Term, names: tuple[str, ...], arithmetic: Arithmetic) -> Func
     if term.value is not None:
         constant = arithmetic.number(term.value)
         return lambda _: constant
+    if names and not term.free:
+        once = cache(partial(compiled(term, (), arithmetic), ()))
+        return lambda _: once()
     if term.op == "variable":
         return operator.itemgetter(len(names) - 1 - names[::-1].index(term.name))
-    if term.op == "root" and not any(
-        one.op in BINDERS for one in subterms(*term.args, unfold=True)
-    ):
+    inside = subterms(*term.args, unfold=True)
+    if term.op == "root" and all(one.op not in BINDERS for one in inside):
         fixed: dict[Term, Term] = {}
-        inner_root = Term(
-            "root", (_hoisted(part, term.name, fixed) for part in term.args), term.label
-        )
+        hoisted = [_hoisted(part, term.name, fixed) for part in term.args]
+        inner_root = Term("root", hoisted, term.label)
         root = arithmetic.root(inner_root, tuple(one.name for one in fixed.values()))
         inputs = [compiled(part, names, arithmetic) for part in fixed]
         return lambda values: root([part(values) for part in inputs])
@@ -129,7 +130,6 @@ def guessed_root(
 
     def root(values: Sequence[Any]) -> Any:
         low, high = (end and end(values) for end in limits)
-
         at: list[Any] = [*values, None]
 
         def equation(u: Any) -> Any:

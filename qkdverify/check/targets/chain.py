@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import sympy
 from flint import arb
@@ -20,6 +21,7 @@ from qkdverify.analyses.chain.whole import Links, inputs_of
 from qkdverify.check.target import Argument, Cause, Expected, Output, Target, Values, epsilon
 from qkdverify.check.targets import runs
 from qkdverify.check.targets.common import ABOVE_ALL, BITS, at_least_zero
+from qkdverify.check.targets.formula import SAFE
 from qkdverify.errors import DomainError
 from qkdverify.exact import precision
 from qkdverify.exact.balls import rational
@@ -27,7 +29,6 @@ from qkdverify.formulas import Side
 from qkdverify.tables import BASES
 
 KEY_LENGTH = "key-length"
-_SAFE = {Side.LOWER: "lower", Side.UPPER: "higher", Side.NEITHER: "neither"}
 _TERMS_ROUNDING = 2.0**-44
 
 
@@ -76,7 +77,7 @@ class _Reference:
             self.name,
             self._step,
             summary=f"{words}: " + ("a value" if side == Side.NEITHER else f"the {side} bound"),
-            outputs=(Output(self.name, _SAFE[side]),),  # type: ignore[arg-type]
+            outputs=(Output(self.name, SAFE[side]),),
             convention="The counts are as observed. The probabilities stand for the pulses sent.",
             points=300,
         )
@@ -99,7 +100,7 @@ class _Reference:
         )
 
     def _target(
-        self, name: str, reference: Callable[..., tuple[Expected]], **fields: object
+        self, name: str, reference: Callable[..., tuple[Expected]], **fields: Any
     ) -> Target:
         chain, prefixes, analysis = self._chain, [*self._prefixes.values()], self._analysis
         amounts = [one for one in analysis.amounts if one.name in self._reads]
@@ -131,7 +132,7 @@ class _Reference:
                 if any(step.name in self._reads for step in mistake.steps)
             ),
             words=(name, "--analysis", analysis.name) if analysis.file else (),
-            **fields,  # type: ignore[arg-type]
+            **fields,
         )
 
     def _argument(self, amount: Amount, *, first: bool) -> Argument:

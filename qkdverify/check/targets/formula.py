@@ -16,7 +16,7 @@ from qkdverify.errors import DomainError, InputError
 from qkdverify.formulas import Formula, Side
 from qkdverify.terms.term import MIRROR, conjuncts
 
-_SAFE: dict[Side, Literal["lower", "higher", "neither"]] = {
+SAFE: dict[Side, Literal["lower", "higher", "neither"]] = {
     Side.LOWER: "lower",
     Side.UPPER: "higher",
     Side.NEITHER: "neither",
@@ -77,7 +77,7 @@ def formula_target(formula: Formula) -> Target:
         summary=formula.id,
         source=formula.source or "no source is given",
         arguments=tuple(arguments),
-        outputs=(Output("value", _SAFE[side]),),
+        outputs=(Output("value", SAFE[side]),),
         reference=reference,
         convention="It names no safe side, so any error is unsafe." * (side == Side.NEITHER),
         points=1000,
