@@ -59,7 +59,7 @@ def compare(command: Command, other: Path, *, scale: float, rounds: int) -> Comp
     """Median CPU times of whole processes and their workers, with the sides taking turns."""
     with tempfile.TemporaryDirectory() as name:
         sides = CHECKOUT, other.resolve()
-        blocks = _blocks(max(2, round(BLOCKS * scale)))
+        blocks = seeded_blocks(max(2, round(BLOCKS * scale)))
         # The first round is not timed: it compiles the bytecode of both sides.
         runs = [[_run(command, s, Path(name), blocks) for s in sides] for _ in range(1 + rounds)]
     ours, theirs = (statistics.median(pair[side][0] for pair in runs[1:]) for side in (0, 1))
@@ -67,9 +67,8 @@ def compare(command: Command, other: Path, *, scale: float, rounds: int) -> Comp
     return Comparison(command, ours, theirs, agree)
 
 
-def _run(
-    command: Command, installation: Path, scratch: Path, blocks: str
-) -> tuple[float, Mapping[str, object]]:
+def interpreter(installation: Path, scratch: Path) -> tuple[Path, dict[str, str]]:
+    """The Python and the environment that run a checkout or a virtual environment."""
     env = {
         k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
     }
@@ -78,6 +77,13 @@ def _run(
         python, env["PYTHONPATH"] = Path(sys.executable), str(installation)
     elif not (python := installation / "bin/python").is_file():
         raise click.UsageError(f"{installation} is neither a checkout nor a virtual environment")
+    return python, env
+
+
+def _run(
+    command: Command, installation: Path, scratch: Path, blocks: str
+) -> tuple[float, Mapping[str, object]]:
+    python, env = interpreter(installation, scratch)
     folder = Path(tempfile.mkdtemp(dir=scratch))
     (folder / "blocks.csv").write_text(blocks, encoding="utf-8")
     line = [str(python), "-m", "qkdverify", *command.arguments.split(), "--json"]
@@ -92,7 +98,7 @@ def _run(
     return seconds, command.answers(json.loads(done.stdout))
 
 
-def _blocks(count: int) -> str:
+def seeded_blocks(count: int) -> str:
     """Seeded runs at about 100 km. No two are alike, so that no cache can answer for them."""
     draw = random.Random(0)
     states = (

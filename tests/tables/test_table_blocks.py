@@ -92,6 +92,16 @@ def test_honest_blocks_all_count(style, parts, read):
     assert "same counts" in read(written([*parts, parts[3]])).notes[0]
 
 
+def test_the_total_of_a_single_block(read):
+    assert kept(read(written([MEANS] * 2).replace("b1", "Gesamt"))) == [0]
+
+
+def test_blocks_may_be_named_by_letters_that_are_also_prefixes(parts, read):
+    content = written(parts[:3]).replace("b0", "G").replace("b1", "K").replace("b2", "M")
+    moved = (line.partition(",") for line in content.split())
+    assert len(read("\n".join(f"{rest},{name}" for name, _, rest in moved)).blocks) == 3
+
+
 def test_separate_blocks_keeps_a_sum(read):
     content = written([MEANS, MEANS, added(MEANS, MEANS)])
     assert kept(read(content, separate_blocks=True)) == [0, 1, 2]

@@ -243,6 +243,13 @@ def test_latex_that_may_print_something_else_is_refused(old, new, cause, refusal
     assert cause in refusal(BOOKTABS.replace(old, new))
 
 
+def test_a_count_over_both_bases_is_not_given_to_each(read, refusal, clean):
+    rows = [line.replace(",", " & ") + r" \\" for line in GROUPS_BELOW.splitlines()]
+    assert read("\n".join(rows)).blocks == clean
+    merged = "\n".join(rows).replace("217663 & 217663", r"\multicolumn{2}{c}{435326}")
+    assert "column 'detected X': the cell is empty" in refusal(merged)
+
+
 def test_several_tables_in_a_text_need_a_choice(read, refusal, text, clean):
     other = text.replace("8473", "1").replace("sent", "pulses")
     for content in (

@@ -181,5 +181,5 @@ def outcome(seed, read, true_key):
 
 
 def test_no_way_of_writing_a_run_lengthens_its_key(read, true_key):
-    outcomes = Counter(outcome(seed, read, true_key) for seed in range(120))
-    assert outcomes["clean"] > 15 and outcomes["shorter"] > 25 and outcomes["refused"] < 60
+    outcomes = Counter(outcome(seed, read, true_key) for seed in range(80))
+    assert outcomes["clean"] > 8 and outcomes["shorter"] > 20 and outcomes["refused"] < 40

@@ -111,6 +111,10 @@ def test_a_unit_for_no_certain_column_is_refused(caption, gains, refusal):
     assert "may give its unit" in refusal(f"{caption}\n{gains()}")
 
 
+def test_a_full_row_of_unknown_units_is_no_title(gains, refusal):
+    assert "'tuhannesosa'" in refusal("yksikkö,ei,ei,kpl,tuhannesosa,ei\n" + gains())
+
+
 def test_a_caption_must_agree_with_the_header(gains, refusal, read, text, clean):
     assert "units disagree" in refusal("Gains in %\n" + gains(3, "gain (‰)"))
     assert read("Rates in %\n" + gains(3, "gain (‰)")).blocks == clean
@@ -192,7 +196,17 @@ def test_unknown_words_beside_counts_are_noted_unless_they_could_hide_errors(
 
 @pytest.mark.parametrize(
     "name",
-    ["clicks (Hz)", "sent (millions)", "gain (dB)", "errors ±", "humidity (%)", "N", "p", "f"],
+    [
+        "clicks (Hz)",
+        "sent (millions)",
+        "gain (dB)",
+        "detected fraction",
+        "errors ±",
+        "humidity (%)",
+        "N",
+        "p",
+        "f",
+    ],
 )
 def test_a_column_that_is_not_needed_changes_nothing(name, table_of, read, clean):
     table = read(table_of(extra=(name, (17.5, 4, 90))))

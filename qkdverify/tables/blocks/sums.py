@@ -39,6 +39,7 @@ class Sums:
             if len(self.kept) < 3 or not self._drop_totals():
                 break
         self._drop_mean()
+        self._drop_total_of_one()
         self._note_copies()
 
     def _series(self) -> Iterator[tuple[Floats, Floats]]:
@@ -88,6 +89,15 @@ class Sums:
                 return
         if varied > 3:
             self._drop(ends[:1], "every count is the mean of the other blocks' counts")
+
+    def _drop_total_of_one(self) -> None:
+        """Beside one numbered block, the same counts under a word are its total."""
+        if len(self.kept) != 2:
+            return
+        worded = [not any(map(str.isdigit, self._names[index])) for index in self.kept]
+        is_same = all(np.ptp(values) <= slack.sum() for values, slack in self._series())
+        if sum(worded) == 1 and is_same and self._size[0][self.kept[0]] >= _SMALLEST_TOTAL:
+            self._drop(np.flatnonzero(worded), "it repeats the only numbered block")
 
     def _drop_running_totals(self) -> None:
         size = self._size[0]

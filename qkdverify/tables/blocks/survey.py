@@ -64,7 +64,7 @@ class Survey:
 
     def column(self, source: Source, slot: int) -> Column:
         """A source in the rows of one basis and state."""
-        if source in self._columns:
+        if source.column is not None and source in self._columns:
             (values, exponents, marked), rows = self._columns[source], self._rows[:, slot]
             return Column(values[rows], exponents[rows], marked[rows])
         value, exponent, _ = _one(source, None)

@@ -15,6 +15,9 @@ MAX_NAME = 200
 # A line of prose seldom has so many known names, and a count table's header has.
 SURE_NAMES = 4
 
+_COUNT = re.compile(
+    r"[1-9](?:[0-9]|[ ,][0-9]{3})[0-9 ,.]*|[1-9][0-9.,]*(?:[eE]\+?| ?× ?10\^)[0-9]+"
+)
 _LETTER = re.compile(r"[^\W\d]")
 
 # True for a known name. It may give what the name means, which then tells names apart.
@@ -104,6 +107,11 @@ def chosen_table(source: str, found: Sequence[int], wanted: str | None) -> int:
     tables = ", ".join(f"{index} at line {line}" for index, line in enumerate(found[:20], start=1))
     problem = "several tables" if wanted is None else f"no table is numbered {quote(wanted)}"
     raise InputError(f"{source}: {problem} ({tables}); choose with --sheet NUMBER")
+
+
+def shared(text: str) -> str:
+    """What a merged cell holds for its further cells. A count may be their sum, and stays put."""
+    return "" if _COUNT.fullmatch(text) else text
 
 
 def put(cells: list[str], column: int, text: str) -> None:

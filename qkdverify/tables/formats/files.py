@@ -47,15 +47,15 @@ def read_sheet(
 
 def _read_text(text: str, source: str, sheet: str | None, recognise: Recognise) -> Sheet:
     remarks: tuple[str, ...] = ()
-    is_json = bool(_JSON_START.match(text) or (source.lower().endswith(".json") and text.strip()))
-    if not is_json and len(text) <= _MAX_DOCUMENT:
+    if not _JSON_START.match(text) and len(text) <= _MAX_DOCUMENT:
         if is_latex(text):
             return read_latex(text, source, sheet, recognise)
         if NOTES.search("\n" + text):
             text, remarks = split_notes(text, source, sheet, recognise)
-            is_json, sheet = bool(_JSON_START.match(text)), None
+            sheet = None
     if sheet is not None:
         raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {quote(sheet)}")
+    is_json = _JSON_START.match(text) or (source.lower().endswith(".json") and text.strip())
     found = (read_json if is_json else read_delimited)(text, source, recognise)
     return found._replace(remarks=remarks)
 

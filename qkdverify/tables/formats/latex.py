@@ -11,6 +11,7 @@ from qkdverify.tables.formats.cells import (
     check_size,
     chosen_table,
     put,
+    shared,
     sheet_of,
     table_score,
 )
@@ -109,13 +110,13 @@ def _rows(code: str, start: int, end: int, source: str) -> list[Row]:
         for text in texts:
             across, down = _ACROSS.search(text), _DOWN.search(text)
             text = printed("{" + _INNER.sub("", _DOWN.sub("", _ACROSS.sub("", text))) + "}")
-            for _ in range(int(across[1]) if across else 1):
+            for further in range(int(across[1]) if across else 1):
                 if down:
                     height = int(down[1])
                     span = range(len(rows), len(rows) + height, -1 if height < 0 else 1)
-                    tall.append((span, len(cells), text))
+                    tall.append((span, len(cells), shared(text)))
                     total += len(span) * (len(cells) + 1)
-                cells.append(text)
+                cells.append(shared(text) if further else text)
             check_size(source, columns=len(cells), cells=total + len(cells))
         total += len(cells)
         rows.append((line, cells))

@@ -19,6 +19,7 @@ from qkdverify.tables.formats.cells import (
     Unusable,
     check_size,
     put,
+    shared,
     sheet_of,
     table_score,
 )
@@ -185,4 +186,4 @@ def _fill_merged(rows: dict[int, list[str]], markup: bytes, source: str) -> None
         for text in rows.get(top, [])[left - 1 : left]:
             for number in filter(rows.__contains__, range(top, bottom + 1)):
                 for column in used.intersection(range(left - 1, right)):
-                    put(rows[number], column, text)
+                    put(rows[number], column, text if column < left else shared(text))

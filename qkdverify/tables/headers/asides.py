@@ -10,6 +10,7 @@ from qkdverify.tables.formats.cells import MAX_NAME
 from qkdverify.tables.grid import Grid, plain_name
 from qkdverify.tables.headers.bands import holds_number
 from qkdverify.tables.headers.names import read_name
+from qkdverify.tables.headers.sources import is_blank
 from qkdverify.tables.headers.units import only_scale
 from qkdverify.tables.headers.vocabulary import Key
 from qkdverify.tables.numbers import quote
@@ -45,27 +46,34 @@ def gathered(
         if column not in read and texts and not is_numeric(column):
             remarks += [aside.text for aside in texts if not aside.spilled]
     for index, name in enumerate(grid.header):
-        if index in read:
-            continue
         columns = _named_by(name, grid, read)
         # Above an empty column, a unit was parted from the name before it.
-        sample = grid.sample(index) or {name}
+        sample = {text for text in grid.sample(index) if not is_blank(text)}
         is_called_unit = bool(_UNIT_WORD.search(name))
-        if not columns and any(
-            only_scale(text) and (is_called_unit or not holds_number(text)) for text in sample
-        ):
-            columns = [index - 1] if index - 1 in read and not is_called_unit else []
-            if not columns and (index - 1 in read or not is_numeric(index - 1)):
-                remarks += [f"unit {text}" for text in sample]
-        units = (grid.distinct(index) if grid.sample(index) else sample - {name}) if columns else ()
-        if len(units) > 1:
+        if index in read or not (columns or _are_units(sample or {name}, is_called_unit)):
+            continue
+        if not columns and index - 1 in read and not is_called_unit:
+            columns = [index - 1]
+        elif not columns and (index - 1 in read or not is_numeric(index - 1)):
+            remarks += [f"unit {text}" for text in sample or {name}]
+        units = grid.distinct(index) if sample else set(filter(only_scale, [name]))
+        if columns and len(units) > 1:
             raise InputError(
                 f"{grid.source}, column {quote(name)}: the unit differs from row to row; write "
                 "each unit after its number, or use one for all"
             )
         for column in columns:
-            asides[column] += [Aside(text, True) for text in units or filter(only_scale, sample)]
+            asides[column] += [Aside(text, True) for text in units]
     return asides, remarks
+
+
+def _are_units(texts: set[str], is_called_unit: bool) -> bool:
+    """Under another name, 1000 is a value and M a label."""
+    return all(
+        only_scale(text)
+        and (is_called_unit or not (holds_number(text) or (text.isalpha() and len(text) == 1)))
+        for text in texts
+    )
 
 
 def _named_by(name: str, grid: Grid, read: Mapping[int, Key]) -> list[int]:

@@ -61,7 +61,7 @@ def without_bands(sheet: Sheet, *, has_header: bool = True) -> Sheet:
             has_values = any(map(holds_number, row.cells))
             cells = [text * has_values for text in current.values()]
             banded.append(Row(row.number, [*cells, *row.cells]))
-    index = sum(row.number < sheet.header.number for row in banded)
+    index = sum(row.number < sheet.header.number for row in banded[:-1])
     return sheet._replace(above=banded[:index], header=banded[index], rows=banded[index + 1 :])
 
 

@@ -24,10 +24,11 @@ from qkdverify.tables.headers.vocabulary import (
 
 _WORD = re.compile(r"[0-9]*[.,][0-9]+(?:e-[0-9]+)?|[0-9]+e-[0-9]+|[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_LEVEL = re.compile(r"0?[.,][0-9]+(?:e-[0-9]+)?|[0-9](?:\.[0-9]+)?(?:e-[0-9]+)?")
+_LEVEL = re.compile(r"(?:0?[.,][0-9]+|[0-9](?:\.[0-9]+)?)(?:e-[0-9]{1,2})?")
 _GLUED = re.compile(r"([nmNMQEYp]?)([ZXzx]{0,2})(.*?)([ZX]?)")
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)|(?<![^\W_])(?:in|en|em|per|pro|par|por|в)[ _](.*)|/(.*)")
 _HARMLESS_SIGNS = "$^`|~<>=+"
+_PERCENT = (Kind.SHARE, -2)
 _MAX_WORDS = 16
 
 
@@ -105,9 +106,6 @@ def read_name(written: str) -> Name:
         next((one.strip() for one in asides if not _is_harmless_aside(one)), ""),
     )
     return name._replace(loose=_loose_key(name))
-
-
-_PERCENT = (Kind.SHARE, -2)
 
 
 def read_words(text: str) -> Iterator[Word]:

@@ -23,7 +23,8 @@ def objection(scale: Scale, quantity: str) -> str:
     """Why a quantity cannot be read in a scale, if it cannot."""
     kind, text = scale.kind, quote(scale.text)
     if kind is Kind.PLAIN:
-        return ""
+        is_rate = quantity in COUNTS and scale.text.lower().startswith(("fraction", "ratio"))
+        return f"{quantity} cannot be a {scale.text}" * is_rate
     if kind is Kind.TIME:
         return f"{text} is a rate in time; give the whole block's counts, which the key depends on"
     if kind is Kind.OTHER:

@@ -84,7 +84,8 @@ def _is_aligned(row: Row, sheet: Sheet) -> bool:
         return 1 < len(filled) < len(sheet.header.cells) and _is_name_part(cells[0])
     if any(holds_number(cell) and not only_scale(cell) and cell != "1" for cell in cells):
         return False
-    if filled[-1] >= len(filled):
+    is_full = 0 <= len(sheet.header.cells) - len(filled) <= 1
+    if filled[-1] >= len(filled) or (is_full and not any(map(holds_number, cells))):
         return True
     units = [cell for cell in cells[1:] if cell and not _is_name_part(cell)]
     is_long = len(filled) > 2 or not any(read_name(cell).scales for cell in cells[1:2])
@@ -239,10 +240,9 @@ def _turned(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
         for side in range(max(map(_width, kept), default=0))
     ]
     # A column of units may also stand to the right of the values.
-    heads = columns[:lead] + [
-        row for row in columns[lead:] if not any(map(holds_number, row.cells))
-    ]
-    body = [row for row in columns if row not in heads]
+    heads, body = columns[:lead], list[Row]()
+    for column in columns[lead:]:
+        (body if any(map(holds_number, column.cells)) else heads).append(column)
     if body:
         main = scores.index(max(scores))
         origins = tuple(row.number for row in kept)
