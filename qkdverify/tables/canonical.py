@@ -7,7 +7,7 @@ from fractions import Fraction
 from qkdverify.tables.blocks.states import Cells
 from qkdverify.tables.counts import StateCounts
 from qkdverify.tables.headers.sources import EXACT
-from qkdverify.tables.headers.vocabulary import RANGE_OF, RATE_OF
+from qkdverify.tables.headers.vocabulary import RANGE_OF, RANGES, RATE_OF, WIDE_RANGE_OF
 from qkdverify.tables.numbers import Number
 from qkdverify.tables.reader import Reading
 
@@ -18,14 +18,15 @@ def canonical_rows(reading: Reading) -> tuple[list[str], list[list[str]]]:
     pulses = "probability" if table.sent_is_relative else "sent"
     records = []
     for position in range(len(table.blocks)):
-        block, _, cells = reading.built(position)
+        block, loose, cells = reading.built(position)
         settings = {name: _exact(value) for name, value in table.parameters.items()}
         if block.ec_inefficiency is not None:
             settings["ec_inefficiency"] = _exact(block.ec_inefficiency)
-        for one, counts in zip(cells, (*block.z.states, *block.x.states), strict=True):
+        states = ((*kind.z.states, *kind.x.states) for kind in (block, loose))
+        for one, counts, wide in zip(cells, *states, strict=True):
             record = {"block": block.name, "basis": one.basis, "state": one.state}
             record |= {"intensity": _exact(counts.intensity), pulses: _typed(one.numbers["sent"])}
-            record |= dict(_counts(one, counts)) | settings
+            record |= dict(_counts(one, counts)) | dict(_if_rounded(one, counts, wide)) | settings
             for quantity, source in one.sources.items():
                 cell = (
                     f"from {source.name}"
@@ -34,7 +35,7 @@ def canonical_rows(reading: Reading) -> tuple[list[str], list[list[str]]]:
                 )
                 record[f"{pulses if quantity == 'sent' else quantity}_cell"] = cell
             records.append(record)
-    unused = [name for name in RANGE_OF.values() if not any(record[name] for record in records)]
+    unused = [name for name in RANGES if not any(record[name] for record in records)]
     header = [name for name in records[0] if name not in unused]
     return header, [[record[name] for name in header] for record in records]
 
@@ -59,6 +60,13 @@ def _counts(cells: Cells, counts: StateCounts) -> Iterator[tuple[str, str]]:
             yield quantity, str(value)
     for quantity, ends in ranges.items():
         yield RANGE_OF[quantity], f"{ends[0]}..{ends[1]}" if ends else ""
+
+
+def _if_rounded(cells: Cells, typed: StateCounts, wide: StateCounts) -> Iterator[tuple[str, str]]:
+    """A count that comes from a rate is as uncertain as its total, which it no longer shows."""
+    for quantity, name in WIDE_RANGE_OF.items():
+        ends, own = (getattr(counts, f"{quantity}_range") for counts in (wide, typed))
+        yield name, f"{ends[0]}..{ends[1]}" if ends != own and quantity in cells.numbers else ""
 
 
 def _typed(number: Number) -> str:

@@ -13,7 +13,10 @@ from openpyxl import Workbook
 
 from qkdverify.audit import audit
 from qkdverify.errors import InputError
+from qkdverify.report.csv_text import csv_text
 from qkdverify.tables import BASES, STATES
+from qkdverify.tables.canonical import canonical_rows
+from qkdverify.tables.reader import Reading
 
 INTENSITIES = {"signal": "0.48", "weak": "0.11", "vacuum": "0"}
 RUN = {
@@ -170,9 +173,12 @@ def outcome(seed, read, true_key):
     writer = Writer(seed)
     try:
         table = read(writer.file())
+        shown = csv_text(*canonical_rows(Reading("run.csv")))
     except InputError as error:
         assert str(error).startswith("run.csv")
         return "refused"
+    again = read(shown)
+    assert (again.blocks, again.if_rounded) == (table.blocks, table.if_rounded), seed
     whole = true_key * min(len(writer.blocks), 2)
     found = key(replace(table, blocks=table.if_rounded or table.blocks, if_rounded=(), rounded=()))
     assert found <= whole, seed

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 from qkdverify.errors import InputError
@@ -22,7 +23,7 @@ from qkdverify.tables.counts import (
 from qkdverify.tables.formats.cells import Row
 from qkdverify.tables.headers.layout import Layout
 from qkdverify.tables.headers.sources import Source
-from qkdverify.tables.headers.vocabulary import RATE_OF
+from qkdverify.tables.headers.vocabulary import RATE_OF, WIDE_RANGE_OF
 from qkdverify.tables.numbers import quote
 
 # Three probabilities, each rounded to a whole percent.
@@ -133,6 +134,10 @@ class BlockReader:
                 points[quantity], rounded.count_spreads(counts[quantity]), strict=True
             ):
                 wide[at][quantity] = self._noted(cells[at], quantity, ends)
+        for (one, ranges), quantity in product(zip(cells, wide, strict=True), RATE_OF):
+            if quantity in ranges and (stated := one.stated_range(quantity, WIDE_RANGE_OF)):
+                both = (*stated, *ranges[quantity])
+                ranges[quantity] = self._noted(one, quantity, (min(both), max(both)))
         pulses = [one.numbers["sent"] for one in cells]
         for part in _BASES:
             sent = pulses[part]

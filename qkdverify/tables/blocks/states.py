@@ -43,9 +43,9 @@ class Cells(NamedTuple):
         """Whether this is given, and not as a rate or a probability."""
         return quantity in self.numbers and self.sources[quantity].quantity == quantity
 
-    def stated_range(self, quantity: str) -> Range | None:
+    def stated_range(self, quantity: str, names: Mapping[str, str] = RANGE_OF) -> Range | None:
         """The range that stands beside a count, as `--show-table` writes it: `8457..8478`."""
-        for source in self.slot[RANGE_OF[quantity]]:
+        for source in self.slot[names[quantity]] if quantity in self.numbers else ():
             if not source.is_blank(self.row) and (ends := _RANGE.fullmatch(source.text(self.row))):
                 low, high = Fraction(ends[1]), Fraction(ends[2])
                 if not low <= self.numbers[quantity].value <= high:

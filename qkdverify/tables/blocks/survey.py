@@ -17,7 +17,7 @@ from qkdverify.tables.counts import STATES
 from qkdverify.tables.formats.cells import Native
 from qkdverify.tables.headers.layout import Layout
 from qkdverify.tables.headers.sources import Source, is_blank
-from qkdverify.tables.headers.vocabulary import RATE_OF, Key
+from qkdverify.tables.headers.vocabulary import RANGES, RATE_OF, Key
 
 Floats = NDArray[np.float64]
 
@@ -51,7 +51,7 @@ class Survey:
         self._columns = {
             source: Column(np.empty(size), np.empty(size, np.int8), np.empty(size, np.bool_))
             for source in layout.all_sources
-            if source.column is not None and not source.quantity.endswith("range")
+            if source.column is not None and source.quantity not in RANGES
         }
         for source, (values, exponents, marked) in self._columns.items():
             part = slice(0)

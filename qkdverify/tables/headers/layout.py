@@ -18,14 +18,14 @@ from qkdverify.tables.headers.names import read_name
 from qkdverify.tables.headers.scaling import Scaling, objection
 from qkdverify.tables.headers.shapes import Shape
 from qkdverify.tables.headers.sources import Source, level_in
-from qkdverify.tables.headers.vocabulary import COUNTS, LABELS, RANGE_OF, RATE_OF, RATES, Key
+from qkdverify.tables.headers.vocabulary import COUNTS, LABELS, RANGES, RATE_OF, RATES, Key
 from qkdverify.tables.mapping import ColumnMapping
 from qkdverify.tables.numbers import quote
 
 Slot = dict[str, list[Source]]
 
 _OBSERVED = (*RATE_OF, *RATES)
-_PER_STATE = ("intensity", "probability", "sent", *_OBSERVED, *RANGE_OF.values())
+_PER_STATE = ("intensity", "probability", "sent", *_OBSERVED, *RANGES)
 _STANDS_IN = {"sent": "probability", **RATE_OF}
 _STANDS_IN |= {other: one for one, other in _STANDS_IN.items()}
 

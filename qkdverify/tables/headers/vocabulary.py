@@ -17,7 +17,10 @@ VERSION = "format_version"
 COUNTS = ("sent", "detected", "errors")
 RATE_OF = {"detected": "gain", "errors": "qber"}
 RATES = tuple(RATE_OF.values())
+# What `--show-table` writes beside a count: its range as typed, and if the table is rounded.
 RANGE_OF = {"detected": "detected_range", "errors": "errors_range"}
+WIDE_RANGE_OF = {"detected": "detected_if_rounded", "errors": "errors_if_rounded"}
+RANGES = (*RANGE_OF.values(), *WIDE_RANGE_OF.values())
 SYMBOLS = {
     "N": "sent",
     "n": "detected",
@@ -65,8 +68,7 @@ _QUANTITIES = _index(
     epsilon_cor="eps_cor ε_cor",
     ec_inefficiency="f_ec",
     format_version="",
-    detected_range="",
-    errors_range="",
+    **dict.fromkeys(RANGES, ""),
 )
 # As papers word them. These too are tried only where a table is incomplete without them.
 _PHRASES = _QUANTITIES | _index(
