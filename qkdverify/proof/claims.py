@@ -46,7 +46,8 @@ class Claim:
             raise InputError(f"the id {self.id!r} may have only letters, digits, '.', '_' and '-'")
         if not all(isinstance(lemma, Claim) for lemma in self.uses):
             raise InputError(f"{self.id}: `uses` must list claims")
-        if self.statement is not None and (pair := lookalikes(self.statement)):
+        values = (*self.witness.values(), *(self.counterexample or {}).values())
+        if self.statement is not None and (pair := lookalikes(self.statement, *values)):
             raise InputError(f"{self.id}: {pair} would print alike; rename one")
 
     @property

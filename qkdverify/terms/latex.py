@@ -135,10 +135,7 @@ def lookalikes(*terms: Term) -> str:
     used = {node.op for node in subterms(*terms, *(formula.body for formula in formulas))}
     signs = _OPERATORS | {"exp": "exp", "erfc": "erfc"}
     shown = [(signs[op], f"the function {op}") for op in signs if op in used or op == "h"]
-    entropy = [
-        f for f in formulas if (f.body.op, f.body.args) == ("h", tuple(map(variable, f.parameters)))
-    ]
-    shown += [(_symbol(f), f"the formula {f.name}") for f in formulas if f not in entropy]
+    shown += [(_symbol(f), f"the formula {f.name}") for f in formulas if not _is_entropy(f)]
     groups = [
         [(formula.name, f"the formula {formula.name}") for formula in formulas],
         [
@@ -155,6 +152,11 @@ def lookalikes(*terms: Term) -> str:
                 return f"{seen[look]} and {'another one' if what == seen[look] else what}"
             seen[look] = what
     return ""
+
+
+def _is_entropy(formula: Definition) -> bool:
+    own = tuple(map(variable, formula.parameters))
+    return (formula.symbol, formula.body.op, formula.body.args) == ("h", "h", own)
 
 
 def _symbol(definition: Definition) -> str:

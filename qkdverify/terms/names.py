@@ -20,7 +20,7 @@ _SYMBOLS |= {"epsilon": r"\varepsilon", "ϵ": r"\epsilon", "ϑ": r"\vartheta", "
 # Any other letter may be invisible, run from right to left, or be the twin of one of these.
 _UNSAFE = re.compile(rf"[^A-Za-z0-9_.'\-À-ÖØ-öø-ÿϵϑℓ{''.join(_SPELLED)}]")
 _NEAR_LATIN = str.maketrans("αγηκμνρστχω", "aynkuvpotxw")
-_RESERVED = ("pi", "exp", "ln", "log", "min", "max", "erfc")
+_FUNCTION = re.compile("(exp|ln|log|min|max|erfc|sqrt)[A-Za-z0-9]*")
 
 
 def is_name(written: str) -> bool:
@@ -40,15 +40,14 @@ def name_latex(name: str) -> str:
     name = name.removeprefix(SEQUENCE_MARK)
     stem = name.rstrip("'")
     parts = re.fullmatch(r"([^\W_]+?)(?:_([^\W_]+))?(?:__([^\W_]+))?", stem)
-    if (word := _SPELLED.get(stem, stem)) in _RESERVED:
-        result = rf"\mathit{{{word}}}"
-    elif parts is None:
-        result = _word(stem)
+    base, below, above = parts.groups() if parts else (stem, "", "")
+    # In the face of a variable, `pi` and `log_2` cannot pass for the constant and the function.
+    if _SPELLED.get(stem, stem) == "pi" or _FUNCTION.fullmatch(base):
+        result = rf"\mathit{{{_SPELLED.get(base, base)}}}"
     else:
-        base, below, above = parts.groups()
         result = _word(base)
-        result += f"_{{{_word(below)}}}" if below else ""
-        result += f"^{{({_word(above)})}}" if above else ""
+    result += f"_{{{_word(below)}}}" if below else ""
+    result += f"^{{({_word(above)})}}" if above else ""
     primes = name[len(stem) :]
     return f"{{{result}}}{primes}" if primes else result
 

@@ -5,7 +5,7 @@ from sympy import Function, Lambda, Piecewise, floor, log, symbols
 
 from qkdverify.errors import InputError
 from qkdverify.exact import enclose
-from qkdverify.formulas import Formula, Root
+from qkdverify.formulas import Formula, Root, h
 from qkdverify.proof import claim, defined, for_all, implies, lt, natural, settle
 
 x, n, k, mu, nu = symbols("x n k mu nu")
@@ -59,10 +59,17 @@ def test_an_implication_that_never_applies_is_not_proved(statement):
         Formula("mine.f", (x,), x + 1)(x) > Formula("mine.f", (x,), x)(x),
         Formula("f", (x,), x + 1, symbol="U")(x) > Formula("g", (x,), x, symbol="U")(x),
         Formula("mine.h", (x,), x + 2, symbol="h")(x) > x,
+        Formula("f", (x,), h(x), symbol="H")(x) < Formula("g", (x,), h(x) + 1, symbol="H")(x),
         symbols("beta") >= symbols("β"),
     ],
-    ids=["id", "symbol", "entropy", "variable"],
+    ids=["id", "symbol", "entropy", "named entropy", "variable"],
 )
 def test_two_things_may_not_print_alike(show):
     with pytest.raises(InputError, match="would print alike"):
         outcome(show=show)
+
+
+def test_a_formula_in_a_counterexample_may_not_share_an_id():
+    square, shifted = (Formula("f", (x,), body) for body in (x**2, x - 5))
+    with pytest.raises(InputError, match="would print alike"):
+        outcome(show=square(x) < 1, counterexample={x: shifted(0)})

@@ -130,6 +130,7 @@ def test_a_bound_twin_is_told_apart_or_refused(cli):
 
 def test_a_label_is_no_power_and_an_entry_no_subscript():
     assert latex(variable("x__2")) == "x^{(2)}"
+    assert latex(variable("log_2")) == r"\mathit{log}_{2}"
     assert latex(forall(["@Y"], [], apply("==", apply("entry", sequence, 0), variable("Y_0")))) == (
         r"\forall Y[\cdot]\colon\ Y[0] = Y_{0}"
     )

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from qkdverify.proof.kernel.algebra import Algebra
 from qkdverify.proof.kernel.domain import defined
 from qkdverify.proof.kernel.errors import MissingError, RejectedError
 from qkdverify.proof.kernel.rules import RULES
@@ -77,6 +78,8 @@ def test_a_term_is_defined_on_no_fewer_conditions(term, facts, knowing):
     [
         whole(x),
         whole(x + 1),
+        whole(number(2) ** -1),
+        whole(apply("max", x, 1)),
         whole(number(Fraction(1, 2))),
         whole(apply("floor", 1 / x)),
         apply("and", says("1 > 0"), says("x > 0")),
@@ -196,6 +199,12 @@ def test_a_block_is_about_a_general_statement_in_its_own_scope(knowing):
             Scope().open(claim)
     with pytest.raises(RejectedError):
         knowing().close(knowing("x > 0").open(forall((), [], says("x > 0"))))
+
+
+def test_a_quotient_that_cancels_into_billions_of_terms_is_refused():
+    top, bottom = ("*".join(f"(x{i}^{n} - 1)" for i in range(8)) for n in (15, 1))
+    with pytest.raises(RejectedError, match="too large"):
+        Algebra().normal(real(f"{top}/({bottom})"))
 
 
 def test_a_hypothesis_must_be_defined():

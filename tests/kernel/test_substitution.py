@@ -22,6 +22,7 @@ from qkdverify.proof import (
 from qkdverify.proof.kernel.errors import MissingError
 from qkdverify.proof.kernel.rules import RULES
 from qkdverify.proof.kernel.scope import Step
+from qkdverify.proof.kernel.verdict import check
 from qkdverify.terms.symbolic import to_term
 from qkdverify.terms.term import FALSE, ZERO, Definition, Term, function, variable
 
@@ -101,10 +102,10 @@ def test_a_call_needs_its_arguments_at_every_depth(depth, knowing):
         knowing().require(call)
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("data/convergence/*.json")), ids=lambda p: p.stem)
-def test_a_released_proof_that_assumes_convergence_is_upgraded(path, monkeypatch):
+@pytest.mark.parametrize("path", sorted(HERE.glob("data/upgraded/*.json")), ids=lambda p: p.stem)
+def test_a_released_proof_that_lacks_steps_is_upgraded(path, monkeypatch):
     assert recheck(path).verdict == json.loads(path.read_bytes())["claims"][-1]["verdict"]
-    monkeypatch.setattr("qkdverify.proof.certificates.replay.with_index_proofs", lambda e: e)
+    monkeypatch.setattr("qkdverify.proof.certificates.replay.check_upgraded", check)
     assert recheck(path).verdict is None
 
 

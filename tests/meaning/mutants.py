@@ -23,7 +23,6 @@ TESTS = ("rules", "scope", "substitution", "semantics", "meaning")
 _ASKS = ("require", "_all", "_require_defined", "_require_integer", "_power_defined")
 _STATEMENTS = re.compile(
     r"_expect|_is|derivative|premises\.append|(premises|hypotheses|conditions|inner\.names) [+|]="
-    r"|point = "
 )
 _NOT_CONDITIONS = ("annotation", "returns", "slice", "targets", "target")
 
@@ -50,6 +49,8 @@ def _without(node):
         yield ast.unparse(node), ast.Pass()
     elif isinstance(node, ast.IfExp) and isinstance(above, ast.Starred):
         yield ast.unparse(node.test), node.body
+    elif isinstance(node, ast.IfExp) and "_on_naturals" in ast.unparse(node.body):
+        yield ast.unparse(node.body), node.orelse
     elif isinstance(node, ast.Return) and isinstance(above, ast.match_case):
         yield ast.unparse(above.pattern), ast.Return(ast.List([], ast.Load()))
     elif isinstance(node, ast.Tuple) and isinstance(getattr(above, "ops", [0])[0], ast.NotIn):

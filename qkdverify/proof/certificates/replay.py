@@ -8,9 +8,9 @@ from typing import Any
 from qkdverify.budget import OutOfTimeError, time_limit
 from qkdverify.errors import InputError
 from qkdverify.proof.certificates.reader import Entry, read_certificate
-from qkdverify.proof.certificates.upgrade import with_index_proofs
+from qkdverify.proof.certificates.upgrade import check_upgraded
 from qkdverify.proof.kernel.errors import MissingError, RejectedError
-from qkdverify.proof.kernel.verdict import Checked, Verdict, check
+from qkdverify.proof.kernel.verdict import Checked, Verdict
 from qkdverify.proof.views import View
 from qkdverify.terms.text import shortened
 
@@ -60,7 +60,7 @@ def recheck(source: str | Path | dict[str, Any], *, budget: float = 60.0) -> Rec
             for current in entries:
                 if current.evidence is not None:
                     lemmas = filter(None, (checked[name] for name in current.uses))
-                    checked[current.id] = check(with_index_proofs(current.evidence), lemmas)
+                    checked[current.id] = check_upgraded(current.evidence, list(lemmas))
     except MissingError as error:
         reason = f"{current.id}: it is not shown that {shortened(error.premise)}"
         return Rechecked(entries, None, reason=reason)

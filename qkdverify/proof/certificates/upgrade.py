@@ -1,7 +1,8 @@
 """Give the certificates of release 0.1.0 the steps that the kernel now asks of them.
 
 That release put a formula in the place of a sequence without showing the sequence's indices to be
-natural. The missing blocks are added here, outside the kernel, which checks them like any others.
+natural, and looked at the arguments of a formula inside another only where its body used them. The
+missing steps are added here, outside the kernel, which checks them like any others.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,10 +10,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qkdverify.budget import tick
-from qkdverify.proof.kernel.errors import RejectedError
+from qkdverify.proof.kernel.errors import MissingError, RejectedError
 from qkdverify.proof.kernel.rules import specialise
-from qkdverify.proof.kernel.scope import Step
-from qkdverify.proof.kernel.verdict import Evidence, obligations
+from qkdverify.proof.kernel.scope import Scope, Step
+from qkdverify.proof.kernel.verdict import Checked, Evidence, check, obligations
+from qkdverify.terms.layout import definitions
 from qkdverify.terms.term import (
     MalformedTermError,
     Term,
@@ -26,8 +28,50 @@ from qkdverify.terms.term import (
 _MALFORMED = RejectedError, MalformedTermError, RecursionError
 
 
-def with_index_proofs(evidence: Evidence) -> Evidence:
-    """The same evidence, with a block for each premise about indices that it leaves unshown."""
+def check_upgraded(evidence: Evidence, lemmas: Sequence[Checked]) -> Checked:
+    """The kernel's `check`, on the evidence with whatever it lacks for being older."""
+    evidence = _with_index_proofs(evidence)
+    try:
+        return check(evidence, lemmas)
+    except MissingError:
+        named = definitions(evidence.statement, *(step.claim for step in _flat(evidence.steps)))
+        if not any(formula.body.op == "call" for formula in named):
+            raise
+    scope = Scope(lemma.evidence.statement for lemma in lemmas)
+    with suppress(*_MALFORMED):
+        _replay_hoisting(scope, evidence.steps)
+        _hoist(scope)
+    return check(replace(evidence, steps=tuple(line.step for line in scope.lines)), lemmas)
+
+
+def _flat(steps: Iterable[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield from (*_flat(step.block), step)
+
+
+def _replay_hoisting(scope: Scope, steps: Iterable[Step]) -> None:
+    for step in steps:
+        if step.rule == "intro":
+            _replay_hoisting(inner := scope.open(step.claim), step.block)
+            _hoist(inner)
+            scope.close(inner)
+        else:
+            try:
+                scope.add(step)
+            except MissingError:
+                _hoist(scope)
+                scope.add(step)
+
+
+def _hoist(scope: Scope) -> None:
+    """Repeat here each step of the inner blocks so far that does not need their hypotheses."""
+    for step in list(_flat(inner for line in scope.lines for inner in line.step.block)):
+        with suppress(*_MALFORMED):
+            if step.rule != "assume" and step.claim not in scope.facts:
+                scope.add(step)
+
+
+def _with_index_proofs(evidence: Evidence) -> Evidence:
     # What is malformed is left for the kernel to reject.
     with suppress(*_MALFORMED):
         shown: set[Term] = set()

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
+from math import prod
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -36,17 +37,19 @@ def coefficients(polynomial: Polynomial, atom: int) -> list[Polynomial]:
     return result
 
 
+def _limit(passed: bool) -> None:
+    if passed:
+        raise RejectedError("a polynomial is too large")
+
+
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
-    tick()
     if left.is_one() or right.is_one():
         return right if left.is_one() else left
     pairs = len(left) * len(right)
     bits = sum(max(map(fmpq.height_bits, p.coeffs()), default=0) for p in (left, right))
-    if pairs > 50 * _MOST_TERMS or bits > _MOST_BITS or pairs * bits > 1000 * _MOST_BITS:
-        raise RejectedError("a polynomial is too large")
+    _limit(pairs > 50 * _MOST_TERMS or bits > _MOST_BITS or pairs * bits > 1000 * _MOST_BITS)
     product = left * right
-    if len(product) > _MOST_TERMS or product.total_degree() > _MOST_DEGREE:
-        raise RejectedError("a polynomial is too large")
+    _limit(len(product) > _MOST_TERMS or product.total_degree() > _MOST_DEGREE)
     return product
 
 
@@ -71,11 +74,14 @@ class Ratio:
     def __init__(self, top: Polynomial, bottom: Polynomial = _ONE) -> None:
         top = top if isinstance(top, fmpq_mpoly) else RING.constant(top)
         bottom = bottom if isinstance(bottom, fmpq_mpoly) else RING.constant(bottom)
+        tick()
         if bottom.is_zero():
             raise RejectedError("division by zero")
+        if len(bottom) > 1:  # Cancelling x − 1 from xⁿ − 1 makes n terms, and so for each atom.
+            degrees = zip(top.degrees(), bottom.degrees(), strict=True)
+            _limit(prod(max(pair) for pair in degrees if min(pair) > 0) > 10**6)
         if not bottom.is_one():
-            common = bottom.leading_coefficient()
-            common *= 1 if bottom.is_constant() else top.gcd(bottom)
+            common = bottom.leading_coefficient() * (1 if bottom.is_constant() else top.gcd(bottom))
             top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
 

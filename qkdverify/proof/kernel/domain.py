@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 
+from qkdverify.budget import tick
 from qkdverify.terms.term import INFINITY, Term, apply, forall, fresh, negate, variable
 
 
@@ -67,6 +68,7 @@ def tested_indices(term: Term, sequences: Container[str], at: str = "goal") -> I
     """
     at = "test" if (at, term.op) == ("hypothesis", "defined") else at
     for place, (part, names, given) in enumerate(parts(term), 1):
+        tick()
         assumed = (at, term.op) == ("goal", "forall") and place < len(term.args)
         if any(name in sequences for name in part.free):
             for need in tested_indices(part, sequences, "hypothesis" if assumed else at):

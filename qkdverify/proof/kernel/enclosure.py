@@ -30,10 +30,8 @@ def holds_on_box(relation: Term, box: Mapping[str, tuple[Fraction, Fraction]]) -
         if verdict is None:
             name = names[depth % len(names)]
             low, high = sides[name]
-            middle = (low + high) / 2
-            pending += [
-                (sides | {name: half}, depth + 1) for half in ((low, middle), (middle, high))
-            ]
+            halves = (low, (low + high) / 2), ((low + high) / 2, high)
+            pending += [(sides | {name: half}, depth + 1) for half in halves]
         if not pending:
             return True
     return False

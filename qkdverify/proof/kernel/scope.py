@@ -159,9 +159,8 @@ class Scope:
                 used |= self._require_defined(part)
             elif part.height > 1:  # Height 1 is a number, a variable or π.
                 used |= self.require(forall(names, given, defined(part)))
-        if term.op == "pow":
-            return used | self._power_defined(*term.args)
-        return used | self._all(domain_conditions(term))
+        own = self._power_defined(*term.args) if term.op == "pow" else NOTHING
+        return used | own | self._all(domain_conditions(term))
 
     def _power_defined(self, base: Term, power: Term) -> Used:
         """aᵇ needs a natural b (0⁰ is 1), or a ≠ 0 and an integer b, or a ≥ 0 < b, or a > 0."""
@@ -180,9 +179,10 @@ class Scope:
         raise nearest or MissingError(options[-1][0])
 
     def _require_integer(self, term: Term) -> Used:
-        if term.op in ("add", "mul", "neg"):
-            return self._all(apply("integer", arg) for arg in term.args)
-        value = 0 if term.op == "floor" else self.algebra.normal(term).constant
+        if term.op in ("add", "mul", "neg", "abs", "min", "max", "pow"):
+            whole = [apply("integer", arg) for arg in term.args]
+            return self._all(whole + (natural(term.args[1]) if term.op == "pow" else []))
+        value = 0 if term.op in ("floor", "factorial") else self.algebra.normal(term).constant
         if value is not None and value.denominator == 1:
             return NOTHING
         raise MissingError(apply("integer", term))

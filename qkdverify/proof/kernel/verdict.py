@@ -46,9 +46,8 @@ def obligations(verdict: Verdict, statement: Term, point: tuple[Term, ...]) -> l
     """What the steps must show for a verdict."""
     if any(term.free for term in (statement, *point)):
         raise RejectedError("the statement and its point must have no free variable")
-    if verdict is Verdict.REFUTED:
-        point = tuple(map(_on_naturals, point))
-    in_domain, conclusion = specialise(statement, point)
+    exact = tuple(map(_on_naturals, point)) if verdict is Verdict.REFUTED else point
+    in_domain, conclusion = specialise(statement, exact)
     match verdict:
         case Verdict.PROVED:
             return [*in_domain, statement]
