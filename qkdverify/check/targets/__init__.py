@@ -82,7 +82,8 @@ def find_target(target: TargetLike, analysis: AnalysisLike | None = None) -> Tar
     if name in known:
         return known[name]
     near = "".join(
-        f"did you mean {one}? " for one in difflib.get_close_matches(name, known, 1, 0.5)
+        f"did you mean {target[: len(target) - len(name)]}{one}? "
+        for one in difflib.get_close_matches(name, known, 1, 0.5)
     )
     raise InputError(
         f"no target is named {target[:80]!r}; {near}`qkdverify list{listing}` shows them all"
