@@ -5,6 +5,7 @@ No count is taken from here. A fault that the survey misses is still raised when
 
 import re
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from qkdverify.tables.headers.vocabulary import RANGES, RATE_OF, Key
 Floats = NDArray[np.float64]
 
 _INTEGERS = re.compile("[0-9]*+")
+_BLOCKS_AT_ONCE = 200_000
 _HUGE = 1e300
 # A cell that cannot be read stands out as the largest. An empty one is NaN.
 _UNREADABLE = (_HUGE, 0, False)
@@ -47,17 +49,11 @@ class Survey:
         self._layout = layout
         self._rows = np.frombuffer(groups.indices, dtype=np.intc).reshape(-1, len(SLOTS))
         self.is_relative = layout.sent_is_relative
-        size = len(layout.grid.rows)
         self._columns = {
-            source: Column(np.empty(size), np.empty(size, np.int8), np.empty(size, np.bool_))
+            source: _column(source, source.column)
             for source in layout.all_sources
             if source.column is not None and source.quantity not in RANGES
         }
-        for source, (values, exponents, marked) in self._columns.items():
-            part = slice(0)
-            for page in layout.grid.pages(source.column or 0):
-                part = slice(part.stop, part.stop + len(page))
-                values[part], exponents[part], marked[part] = _parsed(source, page)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -66,7 +62,7 @@ class Survey:
         """A source in the rows of one basis and state."""
         if source.column is not None and source in self._columns:
             (values, exponents, marked), rows = self._columns[source], self._rows[:, slot]
-            return Column(values[rows], exponents[rows], marked[rows])
+            return Column(values[rows].astype(np.float64), exponents[rows], marked[rows])
         value, exponent, _ = _one(source, None)
         return Column(
             np.full(len(self), value),
@@ -93,10 +89,13 @@ class Survey:
     def extremes(self, among: NDArray[np.intp]) -> list[int]:
         """The blocks that come nearest to breaking each rule, or to needing each note."""
         found = {int(among[0])}
-        for measure in self._measures():
-            values = np.asarray(measure, dtype=np.float64)[among]
-            if not np.isnan(values).all():
-                found |= {int(among[np.nanargmin(values)]), int(among[np.nanargmax(values)])}
+        for blocks in np.array_split(among, len(among) // _BLOCKS_AT_ONCE + 1):
+            part = copy(self)
+            part._rows = self._rows[blocks]
+            for measure in part._measures():
+                values = np.asarray(measure, dtype=np.float64)
+                if not np.isnan(values).all():
+                    found.update(blocks[[np.nanargmin(values), np.nanargmax(values)]].tolist())
         return sorted(found)
 
     def _measures(self) -> Iterator[NDArray[Any]]:
@@ -158,6 +157,21 @@ def zeros(values: Floats) -> Floats:
         rest = rest[values[rest] % 10.0**power == 0]
         count[rest] = power
     return count
+
+
+def _column(source: Source, index: int) -> Column:
+    """In as little memory as loses nothing: a wide table may have twenty million cells."""
+    size, part = len(source.grid.rows), slice(0)
+    values, exponents, marked = np.empty(size), np.empty(size, np.int8), np.empty(size, np.bool_)
+    for page in source.grid.pages(index):
+        part = slice(part.stop, part.stop + len(page))
+        values[part], exponents[part], marked[part] = _parsed(source, page)
+    short: NDArray[Any] = values.astype(np.uint32)
+    return Column(
+        short if (short == values).all() else values,
+        exponents if exponents.any() else np.broadcast_to(np.int8(0), size),
+        marked if marked.any() else np.broadcast_to(False, size),
+    )
 
 
 def _parsed(source: Source, texts: Sequence[str]) -> Sequence[Any]:
