@@ -39,7 +39,7 @@ def test_a_scale_is_understood_wherever_it_stands(power, scale, gains, read, cle
 UNKNOWN = ["(Zehntausendstel)", "in lakhs", "(dB)", "(?)", "(°)", "(10⁻² %)", "(m)", "/s", "(104)"]
 
 
-@pytest.mark.parametrize("scale", [*UNKNOWN, "×10²", "±", "permyriadth"])
+@pytest.mark.parametrize("scale", [*UNKNOWN, "×10²", "±", "″", "(-3)", "permyriadth"])
 def test_what_is_not_understood_is_refused_with_its_column(scale, gains, refusal):
     name = f"gain {scale}"
     header, rest = gains().split("\n", 1)
@@ -109,6 +109,29 @@ def test_a_caption_may_give_the_unit(power, caption, gains, read, clean):
 )
 def test_a_unit_for_no_certain_column_is_refused(caption, gains, refusal):
     assert "may give its unit" in refusal(f"{caption}\n{gains()}")
+
+
+@pytest.mark.parametrize("name", ["Qx1000", "Q10^-3", "gain1e-3", "gainE-3", "gain؉"])
+def test_a_scale_that_is_glued_to_its_name(name, gains, read, clean):
+    assert read(gains(3, name), columns={"gain": name}).blocks == clean
+
+
+def test_a_remark_beside_the_table_raises_a_doubt(gains, table_of, refusal):
+    assert "may give its unit" in refusal(gains(3).replace("errors", "errors,,gain in ‰"))
+    remark = ("", "all gains in ‰", "")
+    assert "may give its unit" in refusal(table_of(detected=("gain", GAINS), remark=remark))
+
+
+def test_a_title_above_an_indented_table_is_no_unit_row(gains, read, clean):
+    lines = [",".join(["My run"] * 6), *gains().split()]
+    assert read("\n".join(f",{line}" for line in lines)).blocks == clean
+
+
+def test_a_symbol_in_brackets_is_no_prefix_if_it_is_the_quantity(text, read, clean):
+    assert (
+        read(text.replace("detected", "detected (n)").replace("errors", "errors (m)")).blocks
+        == clean
+    )
 
 
 def test_a_full_row_of_unknown_units_is_no_title(gains, refusal):

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from qkdverify.errors import InputError
@@ -65,6 +66,15 @@ def gathered(
         for column in columns:
             asides[column] += [Aside(text, True) for text in units]
     return asides, remarks
+
+
+def margins(grid: Grid, read: Mapping[int, Key]) -> list[str]:
+    """The sentences in columns that are not read, or above ones that are empty."""
+    others = (index for index in range(len(grid.header)) if index not in read)
+    texts = (
+        text for index in others for text in sorted(grid.sample(index)) or [grid.header[index]]
+    )
+    return list(islice((text for text in texts if " " in text and not holds_number(text)), 500))
 
 
 def _are_units(texts: set[str], is_called_unit: bool) -> bool:

@@ -27,7 +27,7 @@ _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _LEVEL = re.compile(r"(?:0?[.,][0-9]+|[0-9](?:\.[0-9]+)?)(?:e-[0-9]{1,2})?")
 _GLUED = re.compile(r"([nmNMQEYp]?)([ZXzx]{0,2})(.*?)([ZX]?)")
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)|(?<![^\W_])(?:in|en|em|per|pro|par|por|в)[ _](.*)|/(.*)")
-_HARMLESS_SIGNS = "$^`|~<>=+"
+_HARMLESS_SIGNS = "$^`|~<>=+!\"#&'*,./:;@\\†‡§¶•、。"
 _PERCENT = (Kind.SHARE, -2)
 _MAX_WORDS = 16
 
@@ -170,7 +170,8 @@ def _loose_key(name: Name) -> Key | None:
 
 def _is_stray(sign: str) -> bool:
     # A question mark is what is left of ‰ in a code page that lacks it.
-    return sign == "?" or (unicodedata.category(sign)[0] == "S" and sign not in _HARMLESS_SIGNS)
+    category = unicodedata.category(sign)
+    return (category == "Po" or category[0] == "S") and sign not in _HARMLESS_SIGNS
 
 
 def _is_harmless(word: Word) -> bool:
@@ -181,6 +182,7 @@ def _is_harmless(word: Word) -> bool:
 
 def _is_harmless_aside(text: str) -> bool:
     words = list(read_words(re.sub(r"[0-9.]+ ?(?:km|nm|ns)\b", "", text)))
-    # A letter alone may be a prefix, as in (m).
-    is_prefix = len(words) == 1 and words[0].text in ("m", "u", "n", "c")
-    return all(map(_is_harmless, words)) and not is_prefix
+    # Letters and digits alone may be a prefix or a power, as in (m) and (-3).
+    is_worded = any(len(word.text) > 1 for word in words)
+    is_worded |= all(word.role in ("basis", "state", "level") for word in words)
+    return all(map(_is_harmless, words)) and is_worded

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qkdverify.errors import InputError
 from qkdverify.tables.grid import Grid, plain_name
-from qkdverify.tables.headers.asides import Aside, gathered
+from qkdverify.tables.headers.asides import Aside, gathered, margins
 from qkdverify.tables.headers.bands import holds_number
 from qkdverify.tables.headers.names import read_name
 from qkdverify.tables.headers.remarks import statements
@@ -16,6 +16,7 @@ from qkdverify.tables.headers.vocabulary import COUNTS, RATE_OF, RATES, Key
 from qkdverify.tables.numbers import quote
 
 _DESCRIPTION = re.compile(r"[^\W\d]{4,}(?: [^\W\d]+)+")
+_RATE_WITHIN = re.compile("gain|qber|yield", re.I)
 _NOTHING = re.compile(r"[-–—#()\[\] ]*|[(\[]?1[)\]]?|[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 
 
@@ -65,6 +66,12 @@ class Scaling:
             if len(words := read_name(name).words) == 1 and not words[0].role
         }
         self._statements = list(statements(remarks, columns))
+        # A remark beside the numbers may concern one row, so it is never applied to all.
+        self._statements += [
+            one._replace(certain=frozenset(), possible=one.certain)
+            for one in statements(margins(grid, read), columns)
+            if one.scale.power
+        ]
 
     def scaled(self) -> list[tuple[Key, Source]]:
         """The sources with their units."""
@@ -119,12 +126,15 @@ class Scaling:
     def _unknown(self, source: Source) -> Iterator[str]:
         """What may be a unit. A column that the user chose may have any name, but only a name."""
         name, quantity = read_name(source.heading), source.quantity
-        unclear = [] if name.is_plain or not name.aside else [name.aside]
+        is_read = name.is_plain or (name.loose and name.loose.quantity == quantity)
+        unclear = [name.aside] if name.aside and not is_read else []
         if quantity in RATES and any(word.role in ("quantity", "symbol") for word in name.words):
             # What tells the columns of one quantity apart is no unit.
             alike = [read_name(one.heading).unknown for one in self._alike(quantity)]
             shared = (word for word in name.unknown if all(word in words for words in alike))
             unclear += [] if name.key else shared
+        if quantity in RATES and not name.key:
+            unclear += [word for word in name.unknown if _RATE_WITHIN.search(word)]
         yield from name.stray
         if source.is_count:
             yield from (word.text for word in name.words if word.text.lower().endswith("rate"))

@@ -74,17 +74,21 @@ def _is_name_part(cell: str) -> bool:
 
 def _is_aligned(row: Row, sheet: Sheet) -> bool:
     """Whether the cells of a row above the header stand over columns, as a title's do not."""
-    cells = row.cells[:MAX_COLUMNS]
+    # The table itself may start some columns in.
+    margin = min(
+        next((at for at, cell in enumerate(one.cells) if cell), 0) for one in (row, sheet.header)
+    )
+    cells, width = row.cells[margin:MAX_COLUMNS], len(sheet.header.cells) - margin
     filled = [index for index, cell in enumerate(cells) if cell]
-    if is_rule(row) or (sheet.delimiter == " " and len(cells) != len(sheet.header.cells)):
+    if is_rule(row) or (sheet.delimiter == " " and len(cells) != width):
         return False
-    if not cells[0]:
+    if not filled or not cells[0]:
         return True
     if one_text(row):
-        return 1 < len(filled) < len(sheet.header.cells) and _is_name_part(cells[0])
+        return 1 < len(filled) < width and _is_name_part(cells[0])
     if any(holds_number(cell) and not only_scale(cell) and cell != "1" for cell in cells):
         return False
-    is_full = 0 <= len(sheet.header.cells) - len(filled) <= 1
+    is_full = 0 <= width - len(filled) <= 1
     if filled[-1] >= len(filled) or (is_full and not any(map(holds_number, cells))):
         return True
     units = [cell for cell in cells[1:] if cell and not _is_name_part(cell)]

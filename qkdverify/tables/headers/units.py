@@ -61,16 +61,21 @@ _SHARES = (
     (-6, _word(rf"ppm|{_PER}(?:{_MILLION})|millionths?") + "|百万分之?[比率]?"),
     (-9, _word(rf"ppb|{_PER}billion")),
     (-5, _word("pcm")),
-    (-4, _word(rf"bp|basis[ _]points?|{_PER}(?:myriad|ten[ _]thousand)") + "|‱|[万萬]分之?[比率]?"),
+    (
+        -4,
+        _word(rf"bp|basis[ _]points?|{_PER}(?:myriad|ten[ _]thousand)")
+        + "|[‱؊]|[万萬]分之?[比率]?",
+    ),
     (
         -3,
         _word(rf"{_PER}(?:mil+e?s?|{_THOUSAND})|thousandths?|промил+е")
-        + "|‰|(?<![a-z0-9])[0o°]/(?:00|oo)|千分之?[比率]?|パーミル",
+        + "|[‰؉]|(?<![a-z0-9])[0o°]/(?:00|oo)|千分之?[比率]?|パーミル",
     ),
     (
         -2,
         _word(rf"{_PER}(?:cent(?:age|o|ual)?s?|ciento|centaje|zent|hundred)|pct|hundredths?")
-        + rf"|{_word('процент[а-я]*|procent[a-z]*|yüzde')}|[%٪]|百分之?[比率]?|パーセント|퍼센트",
+        + rf"|{_word('процент[а-я]*|procent[a-z]*|yüzde')}|[%٪]"
+        + r"|percent(?![a-z])|\bp\.c\.|百分之?[比率]?|パーセント|퍼센트",
     ),
 )
 _PATTERNS = (
@@ -83,6 +88,8 @@ _PATTERNS = (
     (Kind.TIMES, None, rf"(?<![\w.]){_POWER} ?\*"),
     (Kind.TIMES, None, rf"(?:^|(?<=[(\[])) ?{_POWER}{_THINGS} ?(?=[)\]]|$)"),
     (Kind.FACTOR, None, rf"(?<![a-z0-9.]){_EXPONENT}"),
+    (Kind.FACTOR, None, rf"(?<![0-9.])(?:x(?=1000)|(?=1(?:0\^|e[+-]))){_POWER}"),
+    (Kind.FACTOR, None, r"(?<=[a-z])(?P<ten>(?-i:E)-\d\d?)(?![.,]?\d)"),
     (Kind.MULTIPLE, 9, _word(r"billions?|milliard\w*|mrd|bn|млрд") + _THINGS),
     (Kind.MULTIPLE, 6, f"(?:{_word(_MILLION)}|百万){_THINGS}"),
     (Kind.MULTIPLE, 3, f"(?:{_word(_THOUSAND + '|en miles')}|千|['’]000s?){_THINGS}"),
