@@ -1,5 +1,6 @@
 """Tables as papers and notes print them."""
 
+import json
 from fractions import Fraction
 
 import pytest
@@ -195,6 +196,12 @@ def test_headings_among_the_rows_of_a_table_on_its_side(read, clean):
     table = read(f",,90 km,100 km\nZ basis\n{rows}X basis\n{rows}", **GIVEN)
     assert [block.name for block in table.blocks] == ["90 km", "100 km"]
     assert counts_of(table.blocks[0]) == counts_of(clean[0])
+
+
+def test_json_on_its_side_keeps_what_stands_beside_its_rows(read, table_of, clean):
+    gains = table_of(detected=("gain", ("133.94646", "46.7376", "1.7000")))
+    rows = list(zip(*(line.split(",") for line in gains.split()), strict=True))
+    assert read(json.dumps({"title": "Gains in ppm", "rows": rows})).blocks == clean
 
 
 def test_a_paper_that_lists_its_settings_beside_its_counts(read, refusal, clean):

@@ -250,7 +250,6 @@ def _turned(sheet: Sheet, recognise: Recognise) -> Iterator[Shape]:
     if body:
         main = scores.index(max(scores))
         origins = tuple(row.number for row in kept)
-        turned = Sheet(
-            sheet.source, heads[main], body, sheet.notes, remarks=tuple(remarks), origins=origins
-        )
+        turned = sheet._replace(header=heads[main], rows=body, above=(), delimiter="")
+        turned = turned._replace(remarks=tuple(remarks), origins=origins)
         yield _stacked(turned, heads, main, recognise)
