@@ -1,3 +1,4 @@
+import json
 from decimal import Decimal
 
 import pytest
@@ -134,6 +135,11 @@ def test_a_symbol_in_brackets_is_no_prefix_if_it_is_the_quantity(text, read, cle
     )
 
 
+def test_a_unit_row_that_comes_first_in_json(table_of, read, clean):
+    rows = [line.split(",") for line in table_of(sent=(1625000, 625000, 250000)).split()]
+    assert read(json.dumps([["", "", "", "k", "", ""], *rows])).blocks == clean
+
+
 def test_a_full_row_of_unknown_units_is_no_title(gains, refusal):
     assert "'tuhannesosa'" in refusal("yksikkö,ei,ei,kpl,tuhannesosa,ei\n" + gains())
 
@@ -192,6 +198,7 @@ def test_counts_in_thousands_are_ranges(table_of, read, clean):
         ("clicks (Hz)", "rate in time"),
         ("detected [1/s]", "rate in time"),
         ("detected k", "not understood"),
+        ("k detected", "not understood"),
         ("counts per second", "rate in time"),
         ("detected per pulse", "name the column gain"),
         ("detected (ppm)", "name the column gain"),

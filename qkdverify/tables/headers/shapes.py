@@ -174,7 +174,7 @@ def _stacked(sheet: Sheet, heads: list[Row], main: int, recognise: Recognise | N
 def _parts(stack: Sequence[str], main: str, recognise: Recognise, is_needed: bool) -> list[str]:
     """The cells of one column that make its name."""
     parts = [cell for cell in dict.fromkeys(stack) if cell and len(cell) < MAX_NAME]
-    parts = [cell for cell in parts if cell == main or not only_scale(cell)]
+    parts = [cell for cell in parts if not only_scale(cell)]
     known = [cell for cell in parts if cell == main or _is_name_part(cell) or holds_number(cell)]
     for choice in (parts, known):
         if recognise(" ".join(choice)):

@@ -113,12 +113,13 @@ _PATTERNS = (
     (Kind.EACH, 0, rf"(?:/ ?|(?<![a-z]){_PER})(?:pulse|gate|clock|bit)(?![a-z])"),
     (Kind.OTHER, 0, _word(r"dbm?|log(?:10|2)|lg|ln|log(?= ?\()|a\.u\.?|arb\.?|normali[sz]ed")),
     (Kind.OTHER, 0, r"(?<=[(\[])(?:10[1-9][0-9]?|log)(?=[)\]])"),
-    # A letter at the end may be a prefix, or an index as in n_k.
+    # A letter at either end may be a prefix, or an index as in n_k.
     (
         Kind.OTHER,
         0,
         r"(?:(?<=[a-z]{3}_)|(?<= ))(?-i:[kKG])$|(?<=[a-z]{3}[ _])(?-i:M)$",
     ),
+    (Kind.OTHER, 0, r"^(?-i:k)(?=[ _][a-z]{3})"),
     (Kind.PLAIN, 0, _word("fractions?|ratio|unitless|dimensionless|absolute")),
     (Kind.PLAIN, 0, r"(?:^|(?<=[(\[]))(?:counts?|pulses|bits|clicks|events)(?=[)\]])"),
 )
