@@ -214,7 +214,7 @@ def test_induction_is_over_a_general_statement():
 
 
 def test_only_the_indices_that_a_hypothesis_tests_cost_a_premise():
-    other = defined(apply("entry", variable("@Q"), x) + entry(ZERO))
+    other = defined(apply("entry", variable("@Q"), entry(ZERO)))
     for given, show, extra in (([], defined(entry(x)), 0), ([other], FALSE, 1)):
         general = forall(["@P"], given, apply("and", show, show))
         premises = RULES["instance"](general, function("k", k))[0]

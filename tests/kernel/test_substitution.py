@@ -45,6 +45,7 @@ def test_a_false_certificate_is_rejected(name, cli):
         Y(x),
         Y(Y(0) + x),
         Sum(Y(k + x), (k, 0, 3)),
+        Sum(k, (k, 0, Y(x))),
         Sum(Y(k - 1) / factorial(k), (k, 0, oo)),
         Sum(Sum(Y(k - j), (j, 0, 2)), (k, 0, 2)),
         Piecewise((Y(x), x < 0), (0, True)),
