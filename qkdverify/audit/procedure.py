@@ -14,7 +14,6 @@ from sympy import Symbol
 from qkdverify.analyses import Analysis
 from qkdverify.analyses.analysis import key_bases, running
 from qkdverify.analyses.chain import INEFFICIENCY, Chain
-from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.directions import Link, turned
 from qkdverify.analyses.chain.inputs import CELLS, KEY_STEP, LEAKAGE_STEP
 from qkdverify.analyses.chain.plan import Plan, Results, Span, block_reader, roles, worded
@@ -27,6 +26,7 @@ from qkdverify.audit.leakage import Leakage
 from qkdverify.audit.result import Account, Cost, CrossCheck, Key, Setting, Step
 from qkdverify.errors import DomainError, InputError
 from qkdverify.exact import precision
+from qkdverify.exact.compiled import WORKING_BITS
 from qkdverify.formulas import Side
 from qkdverify.tables import BASES, Block
 from qkdverify.tables.counts import show

@@ -1,4 +1,4 @@
-"""Exact tails, inverted. Floats only guess: each answer is checked forwards in Arb.
+"""Exact tails, inverted. A search guesses, and each answer is checked forwards in an enclosure.
 
 Every function returns a point whose tail is certainly at most `epsilon`, the failure probability
 of that one side. It is the tightest such point up to 1/4096 of a standard deviation, so whole
@@ -8,7 +8,9 @@ counts are exact while that deviation is below a few thousand.
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache, partial
 
+import numpy as np
 from flint import arb
 
 from qkdverify.errors import DomainError
@@ -18,7 +20,44 @@ from qkdverify.exact.tails import BITS, Distribution, Hypergeometric, Poisson, R
 _MAX_TERMS = 4096
 _STEPS_PER_DEVIATION = 4096
 _SECANT_STEPS = 10
+_WHOLE_FLOATS = 2**53
 _HALF = Fraction(1, 2)
+
+
+@lru_cache(maxsize=16)
+def _log_factorial(number: int) -> arb:
+    return arb(number + 1).lgamma()
+
+
+def few_tested(errors: int, in_key: int, tested: int, kept: int) -> arb:
+    """The chance that at most `errors` of `errors + in_key` fall among the tested.
+
+    A short tail is summed in floats. Each of its n terms takes three roundings for its ratio, one
+    for its product and one for the sum, all of positive numbers. So the sum is within a factor
+    1 ± 6n·2⁻⁵³ of the truth, and it is widened by that. Any other tail is left to Arb.
+    This must be called at `BITS`.
+    """
+    marked, total = errors + in_key, tested + kept
+    distance = marked * tested / total - errors
+    # The terms that a Gaussian of this width would need, down to 2⁻⁶⁰. Only speed depends on it.
+    reach = 84 * marked * tested * kept * (total - marked) / (total**2 * max(total - 1, 1))
+    if distance > 1 and in_key <= kept and total < _WHOLE_FLOATS:
+        size = math.ceil(reach / (math.sqrt(distance**2 + reach) + distance))
+        if size < _MAX_TERMS:
+            size = min(size + 32, errors, kept - in_key)
+            k = np.arange(errors, errors - size - 1, -1, dtype=float)
+            ratios = k * (kept - marked + k) / ((marked + 1 - k) * (tested + 1 - k))
+            with np.errstate(under="ignore"):
+                terms = ratios.cumprod()
+            # The ratios never rise, so the last term bounds all that follow by a geometric sum.
+            if ratios[-1] < 1 - 2.0**-20 and (rest := float(terms[-1]) * 2**21) < 2.0**-36:
+                near = 1 + float(terms.sum())
+                above = (marked, tested, kept, total - marked)
+                below = (total, errors, in_key, tested - errors, kept - in_key)
+                log_first = sum(map(_log_factorial, above)) - sum(map(_log_factorial, below))
+                return arb(log_first).exp() * arb(near, near * (6 * size + 8) * 2.0**-53 + rest)
+    law = Hypergeometric(population=total, marked=marked, drawn=tested)
+    return law.at_most(errors, max_terms=_MAX_TERMS)
 
 
 def least_excluded_total(errors: int, *, test_size: int, key_size: int, epsilon: Real) -> int:
@@ -28,12 +67,7 @@ def least_excluded_total(errors: int, *, test_size: int, key_size: int, epsilon:
     """
     if not (0 <= errors <= test_size and key_size >= 0):
         raise DomainError("errors must lie between 0 and test_size, and key_size be at least 0")
-    population = test_size + key_size
-
-    def tail(key_errors: int) -> arb:
-        law = Hypergeometric(population=population, marked=errors + key_errors, drawn=test_size)
-        return law.at_most(errors, max_terms=_MAX_TERMS)
-
+    tail = partial(few_tested, errors, tested=test_size, kept=key_size)
     rate = (errors + 1) / (test_size + 2)
     deviation = math.sqrt(rate * (1 - rate) * key_size * (1 + key_size / (test_size + 1)))
     centre = key_size * (errors + 1) // (test_size + 2)

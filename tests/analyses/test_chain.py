@@ -11,15 +11,14 @@ from sympy import Abs, exp, symbols
 
 from qkdverify.analyses import ANALYSES
 from qkdverify.analyses.chain import KEY, TEST, ChainError, Share, Step, hypergeometric_tail
-from qkdverify.analyses.chain.compiled import WORKING_BITS, Enclosure
 from qkdverify.analyses.chain.directions import turned
 from qkdverify.analyses.chain.plan import Plan, block_reader
-from qkdverify.analyses.chain.tails import few_tested
 from qkdverify.derivations import modules
 from qkdverify.errors import DomainError
 from qkdverify.exact import enclose, precision
+from qkdverify.exact.compiled import WORKING_BITS, Enclosure
 from qkdverify.exact.tails import BITS, Hypergeometric
-from qkdverify.exact.tails_inverse import phase_error_bound
+from qkdverify.exact.tails_inverse import few_tested
 from qkdverify.formulas import Side, catalogue, lim2014, yin2020
 from qkdverify.proof import Claim
 from qkdverify.tables import example_path, read_counts
@@ -150,7 +149,6 @@ def test_the_tail_in_floats_encloses_the_tail_in_arb():
             "epsilon": Fraction(1, 10 ** draw.randint(1, 60)),
         }
         rate = hypergeometric_tail.function(errors, *sizes.values())
-        assert rate == phase_error_bound(errors, **sizes)
         in_key = int(rate * kept)
         exact = Hypergeometric(
             population=tested + kept, marked=errors + in_key, drawn=tested

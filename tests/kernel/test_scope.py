@@ -237,6 +237,13 @@ def test_a_point_outside_the_domain_settles_nothing(verdict, general, value):
         check(Evidence(Verdict(verdict), general, (value,), tuple(steps)))
 
 
+@pytest.mark.parametrize("verdict", [Verdict.PROVED, Verdict.ASSUMED])
+def test_a_proved_or_assumed_lemma_is_a_fact(verdict):
+    general = forall("t", [], says("t^2 + 1 >= 2*t"))
+    lemma = Checked(Evidence(verdict, general, (ONE,), ()), ())
+    assert check(Evidence(Verdict.PROVED, general, (ONE,), ()), [lemma]).lines == ()
+
+
 def test_a_statement_needs_its_proof():
     general = forall("t", [], says("t > 0"))
     for verdict in (Verdict.PROVED, Verdict.UNDECIDED):

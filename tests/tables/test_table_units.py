@@ -96,6 +96,7 @@ def test_a_caption_may_give_the_unit(power, caption, gains, read, clean):
     [
         "All values in %",
         "Ausbeute in Promille",
+        "Gewinnpromille",
         "Ausbeute und QBER in Prozent",
         "The vacuum gain is in ppm",
         "Angaben in Tausend",

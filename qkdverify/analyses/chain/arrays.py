@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qkdverify.analyses.chain.compiled import PLAIN, Arithmetic, Function, compiled, guessed_root
 from qkdverify.analyses.chain.program import Parts, Program
 from qkdverify.analyses.chain.steps import ChainError, Rule
 from qkdverify.analyses.chain.whole import Links, inputs_of
 from qkdverify.exact.balls import COMPARISONS
+from qkdverify.exact.compiled import PLAIN, Arithmetic, Function, compiled, guessed_root
 from qkdverify.exact.roots import IndeterminateError
 from qkdverify.terms.symbolic import to_term
 

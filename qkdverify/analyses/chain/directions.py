@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.inputs import CELLS, COUNTS, DERIVED
 from qkdverify.analyses.chain.program import Program, program, rounded
 from qkdverify.analyses.chain.steps import ChainError, Step
 from qkdverify.errors import DomainError
 from qkdverify.exact import precision
 from qkdverify.exact.balls import Value, rational
+from qkdverify.exact.compiled import WORKING_BITS
 from qkdverify.formulas import Side
 from qkdverify.tables import STATES
 from qkdverify.terms.symbolic import to_term

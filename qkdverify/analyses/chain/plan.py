@@ -10,7 +10,6 @@ from itertools import product
 from string import Template
 from typing import NamedTuple
 
-from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.directions import Link
 from qkdverify.analyses.chain.inputs import CELLS, Cell
 from qkdverify.analyses.chain.program import Branch, Program, program, rounded
@@ -18,6 +17,7 @@ from qkdverify.analyses.chain.steps import ChainError, Step
 from qkdverify.analyses.chain.whole import Links
 from qkdverify.exact import precision
 from qkdverify.exact.balls import Value, rational
+from qkdverify.exact.compiled import WORKING_BITS
 from qkdverify.formulas import Side
 from qkdverify.tables import BASES, Block
 from qkdverify.terms.symbolic import Expression

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import sympy
 from flint import arb, fmpq
 
-from qkdverify.analyses.chain.compiled import ARB, WORKING_BITS, Enclosure
 from qkdverify.analyses.chain.steps import Applied, ChainError, Step
 from qkdverify.exact import lower, precision
 from qkdverify.exact.balls import COMPARISONS, Value, rational
+from qkdverify.exact.compiled import ARB, WORKING_BITS, Enclosure
 from qkdverify.formulas import Formula, Side
 from qkdverify.terms.symbolic import Expression, to_term
 from qkdverify.terms.term import Term, substitute, subterms, variable

@@ -9,7 +9,6 @@ from functools import cached_property
 
 from flint import arb
 
-from qkdverify.analyses.chain.compiled import WORKING_BITS
 from qkdverify.analyses.chain.inputs import Cell
 from qkdverify.analyses.chain.plan import Plan
 from qkdverify.analyses.chain.program import Branch, program
@@ -18,6 +17,7 @@ from qkdverify.analyses.chain.whole import Links
 from qkdverify.errors import DomainError
 from qkdverify.exact import precision
 from qkdverify.exact.balls import Value
+from qkdverify.exact.compiled import WORKING_BITS
 from qkdverify.terms.symbolic import Expression
 
 

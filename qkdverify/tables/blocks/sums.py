@@ -3,6 +3,7 @@
 They are told by their numbers, whatever they are called. Leaving one out can only shorten the key.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -23,6 +24,8 @@ _MAX_RUNS = 2_000_000
 _MAX_LEVELS = 5
 # Smaller counts match by chance, and give no key.
 _SMALLEST_TOTAL = 200
+# A number, an address or a file name labels a run, and is no word for a total.
+_LABEL = re.compile(r"\d|\w[@.]\w")
 _ESCAPE = "If the blocks are separate data, give --separate-blocks."
 
 
@@ -94,7 +97,7 @@ class Sums:
         """Beside one numbered block, the same counts under a word are its total."""
         if len(self.kept) != 2:
             return
-        worded = [not any(map(str.isdigit, self._names[index])) for index in self.kept]
+        worded = [not _LABEL.search(self._names[index]) for index in self.kept]
         is_same = all(np.ptp(values) <= slack.sum() for values, slack in self._series())
         if sum(worded) == 1 and is_same and self._size[0][self.kept[0]] >= _SMALLEST_TOTAL:
             self._drop(np.flatnonzero(worded), "it repeats the only numbered block")

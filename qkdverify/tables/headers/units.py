@@ -69,13 +69,13 @@ _SHARES = (
     (
         -3,
         _word(rf"{_PER}(?:mil+e?s?|{_THOUSAND})|thousandths?|промил+е")
-        + "|[‰؉]|(?<![a-z0-9])[0o°]/(?:00|oo)|千分之?[比率]?|パーミル",
+        + "|promille|[‰؉]|(?<![a-z0-9])[0o°]/(?:00|oo)|千分之?[比率]?|パーミル",
     ),
     (
         -2,
         _word(rf"{_PER}(?:cent(?:age|o|ual)?s?|ciento|centaje|zent|hundred)|pct|hundredths?")
         + rf"|{_word('процент[а-я]*|procent[a-z]*|yüzde')}|[%٪]"
-        + r"|percent(?![a-z])|\bp\.c\.|百分之?[比率]?|パーセント|퍼센트",
+        + r"|(?:percent|pro[cz]ent)(?![a-z])|\bp\.c\.|百分之?[比率]?|パーセント|퍼센트",
     ),
 )
 _PATTERNS = (
