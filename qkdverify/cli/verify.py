@@ -30,7 +30,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--digits", default=50, show_default=True, help="Digits of the mpmath references.")
 @click.option("--seed", default=2017, show_default=True, help="Seed of the sample points.")
 @click.option("--budget", default=30.0, show_default=True, help="Seconds for each claim.")
-@click.option("--jobs", default=min(2, os.cpu_count() or 1), help="Processes.  [default: 2]")
+@click.option("--jobs", type=int, help="Processes.  [default: 1, or 2 with --search]")
 @click.option("--search", is_flag=True, help="Find the built-in proofs anew; do not replay them.")
 @json_option
 def command(
@@ -42,7 +42,7 @@ def command(
     digits: int,
     seed: int,
     budget: float,
-    jobs: int,
+    jobs: int | None,
     search: bool,
     as_json: bool,
 ) -> Exit:
@@ -58,6 +58,9 @@ def command(
 
     if out is None and (not only or certificates or smt):
         out = Path("reports", files[0].stem if files else "selected" if only else "")
+    if jobs is None:
+        # With no search to share, a second process costs more to start than it saves.
+        jobs = min(2, os.cpu_count() or 1) if search else 1
     wanted = ["certificates"] * certificates + ["smt"] * smt
     folder = ReportFolder(out, wanted, partial=bool(only)) if out else None
     with progress_display(quiet_start=bool(files or only)) as progress:

@@ -32,7 +32,9 @@ def find(place):
 
 
 @pytest.mark.parametrize("name", RELEASED["key_lengths"])
-def test_key_lengths(cli, name):
+def test_key_lengths(cli, name, monkeypatch):
+    # Only the key if rounded, which no release had, depends on this, and it is slow.
+    monkeypatch.setattr("qkdverify.audit.rounded._MOST_CUTS", 0)
     # What was refused may be accepted later.
     keys = {setting: key for setting, key in RELEASED["key_lengths"][name].items() if key != 2}
     assert {setting: now.key_lengths(RELEASED["tables"][name], setting) for setting in keys} == keys
