@@ -63,7 +63,7 @@ def test_a_closed_pipe_is_quiet():
 @posix_only
 def test_ctrl_c_leaves_no_traceback_and_no_report(tmp_path):
     with subprocess.Popen(
-        [*PROGRAM, "verify"],
+        [*PROGRAM, "verify", "--jobs", "2"],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
