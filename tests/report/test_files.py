@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from cmarkgfm import github_flavored_markdown_to_html
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from qkdverify.errors import InputError
@@ -151,8 +151,9 @@ PIECES = [
 
 @settings(max_examples=400)
 @example("run@25.km")
-@given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=8).map("".join).filter(str.strip))
+@given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=8).map("".join))
 def test_a_users_text_stays_text_under_githubs_renderer(typed):
+    assume(typed.strip())
     text = markdown.text(typed)
     for page, tags in (
         (text, ["p"]),
