@@ -76,7 +76,7 @@ def _with_index_proofs(evidence: Evidence) -> Evidence:
     with suppress(*_MALFORMED):
         shown: set[Term] = set()
         steps = [*_block(evidence.steps, frozenset(), shown)]
-        owed = obligations(evidence.verdict, evidence.statement, evidence.point)
+        *owed, _ = obligations(evidence.verdict, evidence.statement, evidence.point)
         steps += _missing(evidence.statement, evidence.point, owed, frozenset(), shown)
         return replace(evidence, steps=tuple(steps))
     return evidence
@@ -102,7 +102,7 @@ def _missing(
     older = (
         sum(value.op == "lambda" or value.sort == "r" for value in values) + len(general.args) - 1
     )
-    for need in owed[older : len(specialise(general, values)[0])]:
+    for need in owed[older:]:
         if need not in shown:
             yield from _proof(need, names, [])
 
